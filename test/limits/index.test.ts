@@ -1,0 +1,42 @@
+import { readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { stated, type Rows } from './table.js';
+
+/** Sections in which a row may still lack a test. */
+const UNFINISHED = [
+  'Files and rules',
+  'Calendars',
+  'The running core',
+  'HTTP and the journal',
+  'The console',
+  // The field.
+  'Devices',
+  'Network actions',
+  'Scripts',
+  'Programs',
+  'Failover and the campus',
+];
+
+function hasTest(file: string, title: string) {
+  const source = readFileSync(new URL(`../${file}`, import.meta.url), 'utf8').replaceAll("\\'", "'");
+  return ["'", '"', '`'].some((quote) => source.includes(quote + title + quote));
+}
+
+describe.each([...stated])('%s', async (section, figuresByRow) => {
+  const { rows }: { rows: Rows } = await import(`./rows/${section.toLowerCase().replaceAll(' ', '-')}.ts`);
+
+  test('the manual states the limits in force', () => {
+    for (const [what, { figures }] of Object.entries(rows)) expect(figuresByRow.get(what), what).toEqual(figures);
+  });
+
+  test.skipIf(UNFINISHED.includes(section))('each row names a test', () => {
+    expect(
+      [...figuresByRow.keys()].filter((what) => Object.values(rows[what]?.tests ?? {}).flat().length === 0),
+    ).toEqual([]);
+  });
+
+  test('each test that a row names exists', () => {
+    const named = Object.values(rows).flatMap(({ tests }) => Object.entries(tests));
+    expect(named.flatMap(([file, titles]) => titles.filter((title) => !hasTest(file, title)))).toEqual([]);
+  });
+});

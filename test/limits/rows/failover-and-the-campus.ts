@@ -1,0 +1,3 @@
+import { type Rows } from '../table.js';
+
+export const rows: Rows = {};
