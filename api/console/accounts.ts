@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { networkInterfaces } from 'node:os';
 import { SECOND_MS } from '../../machines/common/durations.js';
 import { messageOf } from '../../machines/common/text.js';
-import { AccountsFile, type Account, type Accounts } from '../../storage/accounts/accounts-file.js';
+import { ACCOUNTS_FILE, AccountsFile, type Account, type Accounts } from '../../storage/accounts/accounts-file.js';
 import type { Controller } from '../controller/controller.js';
 import { isSameSecret } from '../http/passwords.js';
 import { Logins } from './logins.js';
@@ -59,6 +59,12 @@ export class LiveAccounts {
 
   isSetupCode(code: string): boolean {
     return this.isEmpty && isSameSecret(code, this.setupCode);
+  }
+
+  /** Await it after a change through the console, before the answer: the other controller of a pair must have it. */
+  async announceChange(): Promise<void> {
+    this.journalChanges();
+    if (this.controller.runtime) await this.controller.announceEdit({ name: ACCOUNTS_FILE });
   }
 
   /** Journals the account changes that are not yet in the journal, also those made while the controller was down. */

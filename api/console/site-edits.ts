@@ -33,7 +33,10 @@ export async function saveEdit(controller: Controller, request: FastifyRequest, 
     if (file.version !== save.version) throw new EditConflict(file.name);
     const { text, what } = save.edit();
     const version = saveFile(controller.site.folder, file, text, mostBytes);
-    await noteFrom(controller, request, `EDIT ${file.name}`, what);
+    await Promise.all([
+      controller.announceEdit({ name: file.name, before: file.text }),
+      noteFrom(controller, request, `EDIT ${file.name}`, what),
+    ]);
     return version;
   } catch (error) {
     throw error instanceof EditConflict ? new HttpError(409, error.message) : error;

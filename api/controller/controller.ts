@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events';
+import { Mutex } from 'async-mutex';
 import { createActor } from 'xstate';
 import type { Turn } from '../../actors/core/turn.js';
 import type { Input } from '../../actors/journal.js';
@@ -15,8 +16,8 @@ import type { Takeover } from '../../machines/inputs.js';
 import { lifecycleMachine, type LifecycleState } from '../../machines/lifecycle/lifecycle-machine.js';
 import type { RecoveringDataFolder } from '../../storage/store/recovering-data-folder.js';
 import { WebServer } from '../http/web-server.js';
-import type { LoadedSite } from './load-site.js';
-import { logEntry } from './logs.js';
+import { loadSite, type LoadedSite } from './load-site.js';
+import { logEntry, logFindings } from './logs.js';
 
 interface ControllerEvents {
   /** The server listens, and the rules have started unless this is a standby. */
@@ -31,6 +32,8 @@ interface ControllerEvents {
   committed: [waitedMs: number];
   /** Inputs whose commands are about to be sent: committed, unless storage is failing. */
   released: [turns: readonly Turn[]];
+  /** The site's files are about to be read again. */
+  rereading: [];
   reloaded: [site: LoadedSite];
   /** A commit was refused with `Deposed`, and the runtime has halted. */
   deposed: [reason: string];
@@ -42,6 +45,13 @@ interface Standby {
   begin(): Promise<void>;
   /** The state to show while no rules run. */
   view(): StateView;
+}
+
+/** A file that the console has saved: one of the site's, or the accounts. */
+export interface SavedEdit {
+  readonly name: string;
+  /** A site file's text before the edit. */
+  readonly before?: string;
 }
 
 /** The timeout of each step of a stop. */
@@ -57,12 +67,14 @@ export class Controller extends EventEmitter<ControllerEvents> {
   private active: Runtime | undefined;
   private standby: Standby | undefined;
   private readonly cleanUps: (() => void | Promise<void>)[] = [];
+  private readonly editListeners: ((edit: SavedEdit) => Promise<void>)[] = [];
+  private readonly rereading = new Mutex();
   private stopped: Promise<void> | undefined;
 
   constructor(
     private loaded: LoadedSite,
     readonly data: RecoveringDataFolder,
-    token: string,
+    readonly token: string,
     readonly log: Log,
   ) {
     super();
@@ -162,6 +174,34 @@ export class Controller extends EventEmitter<ControllerEvents> {
     this.loaded = site;
     this.active?.reload(site);
     this.safely(() => this.emit('reloaded', site));
+  }
+
+  /** Puts the site's files in force as they are now. A failure is logged, and the site stays as it was. */
+  rereadSite(): Promise<void> {
+    const { log } = this;
+    const listening = ({ config: { http } }: LoadedSite): string => JSON.stringify([http.host, http.port, http.tls]);
+    return this.rereading
+      .runExclusive(async () => {
+        const before = this.site;
+        this.emit('rereading');
+        const site = await loadSite(before.folder, { needsSecrets: true, lastGood: before, data: this.data.folder });
+        if (this.health.state === 'stopping') return;
+        logFindings(log, site.findings);
+        if (listening(site) !== listening(before))
+          log('warn', 'http.host, http.port and http.tls take effect at the next start');
+        this.reload(site);
+        log('info', `reloaded: ${site.site.ruleSet.all.length} rules`);
+      })
+      .catch((error: unknown) => log('error', `the site was not reloaded, and stays as it was: ${messageOf(error)}`));
+  }
+
+  /** An edit is acknowledged only once every listener has resolved. */
+  onEdit(listener: (edit: SavedEdit) => Promise<void>): void {
+    this.editListeners.push(listener);
+  }
+
+  async announceEdit(edit: SavedEdit): Promise<void> {
+    await Promise.all(this.editListeners.map((listener) => listener(edit)));
   }
 
   /** Handles an input, and resolves once it is committed. Rejects with `NotDurable` otherwise. */

@@ -19,30 +19,18 @@ import { coreRoutes } from './routes.js';
 const PRESENCE_CHECK_MS = 2000;
 
 function reloadOnSave(controller: Controller, watcher: SiteWatcher): void {
-  const { log } = controller;
-  const reload = async (): Promise<void> => {
-    const before = controller.site;
-    const site = await loadSite(before.folder, { needsSecrets: true, lastGood: before, data: controller.data.folder });
-    if (controller.health.state === 'stopping') return;
-    watcher.include(site.files.settings.includedFiles);
-    logFindings(log, site.findings);
-    const listening = ({ config: { http } }: typeof site): string => JSON.stringify([http.host, http.port, http.tls]);
-    if (listening(site) !== listening(before))
-      log('warn', 'http.host, http.port and http.tls take effect at the next start');
-    controller.reload(site);
-    log('info', `reloaded: ${site.site.ruleSet.all.length} rules`);
-  };
-  let latest = Promise.resolve();
-  watcher.include(controller.site.files.settings.includedFiles);
-  watcher.start(() => {
-    latest = latest
-      .then(reload)
-      .catch((error: unknown) => log('error', `the site was not reloaded, and stays as it was: ${messageOf(error)}`));
-  });
+  watcher.start(() => void controller.rereadSite());
   controller.onStop(() => watcher.stop());
 }
 
-type LaunchOptions = Omit<StartOptions, 'log'> & { readonly log: Log };
+/** A feature may reread the site itself. The watcher must not do it again, since each reload raises INIT. */
+function tellWatcher(controller: Controller, watcher: SiteWatcher): void {
+  const include = (): void => watcher.include(controller.site.files.settings.includedFiles);
+  controller.on('rereading', () => watcher.markRead()).on('reloaded', include);
+  include();
+}
+
+type LaunchOptions = Omit<StartOptions, 'log'> & { readonly log: Log; readonly watcher: SiteWatcher };
 
 /** The address, port or certificate in `http` cannot be used. */
 class CannotListen extends UserError {}
@@ -66,6 +54,7 @@ async function open(site: LoadedSite, copy: LastGoodCopy, options: LaunchOptions
     controller = await listening(() => new Controller(site, data, token, log));
     logFindings(log, site.findings);
     keepLastGoodSite(controller, copy);
+    tellWatcher(controller, options.watcher);
     coreRoutes(controller);
     for (const feature of await Promise.all(FEATURES.flatMap(({ attach }) => attach?.() ?? [])))
       await feature.attach(controller);
@@ -102,12 +91,12 @@ async function openWhereItCan(site: LoadedSite, copy: LastGoodCopy, options: Lau
 }
 
 /** Loads a site and runs it. Where a file is faulty, the version that last loaded runs. */
-export async function launch(options: LaunchOptions): Promise<Controller> {
+export async function launch(options: Omit<LaunchOptions, 'watcher'>): Promise<Controller> {
   const { log } = options;
   const watcher = new SiteWatcher(options.site);
   const copy = new LastGoodCopy(options.site, dataFolderOf(options.site, options.data));
   const site = await loadSite(options.site, { needsSecrets: true, data: options.data, lastGoodCopy: copy.find() });
-  const controller = await openWhereItCan(site, copy, options);
+  const controller = await openWhereItCan(site, copy, { ...options, watcher });
   reloadOnSave(controller, watcher);
   log(
     'info',

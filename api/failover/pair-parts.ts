@@ -5,12 +5,14 @@ import { ReconnectingClient } from '../../drivers/nats/reconnecting-client.js';
 import { SECOND_MS } from '../../machines/common/durations.js';
 import type { FailoverSettings } from '../../machines/site/sections/failover.js';
 import { ChangeStream } from '../../storage/failover/change-stream.js';
+import { EditStore } from '../../storage/failover/edit-store.js';
 import { Follower } from '../../storage/failover/follower.js';
 import { PairSpace } from '../../storage/failover/pair-space.js';
 import { Replica } from '../../storage/failover/replica.js';
 import { SnapshotStore } from '../../storage/failover/snapshot-store.js';
 import { Snapshotter } from '../../storage/failover/snapshotter.js';
 import type { Controller } from '../controller/controller.js';
+import { EditSync } from './edit-sync.js';
 import { Peer } from './peer.js';
 import { digestOf, type SiteDigest } from './site-digest.js';
 import { StandbyLinks } from './standby-links.js';
@@ -29,6 +31,7 @@ export class PairParts {
   readonly replica: Replica;
   readonly follower: Follower;
   readonly snapshotter: Snapshotter;
+  readonly edits: EditSync;
   readonly peer: Peer;
   readonly links: StandbyLinks;
   /** The digest of this controller's site files. */
@@ -60,6 +63,7 @@ export class PairParts {
     this.replica = new Replica(controller.data);
     this.follower = new Follower(this.replica, stream, snapshots, log, this.stopping.signal);
     this.snapshotter = new Snapshotter(controller.data, stream, snapshots, log);
+    this.edits = new EditSync(controller, new EditStore(this.space), log);
     this.peer = new Peer(this);
     this.links = new StandbyLinks(controller);
   }

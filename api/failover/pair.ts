@@ -70,9 +70,10 @@ export class Pair {
   }
 
   start(): void {
-    const { controller, nats, leaseMs } = this.parts;
+    const { controller, nats, leaseMs, edits } = this.parts;
     // `released` comes just before commands are sent. Checking the lease here halts the rules if it has expired.
     controller.on('released', () => this.lease.mayCommand());
+    controller.onEdit((edit) => edits.share(edit, this.lease.now.context));
     controller.on('deposed', (reason) => this.giveUp(reason));
     this.lease.actor.subscribe((lease) => this.onLeaseChange(lease));
     this.standBy();
@@ -84,7 +85,7 @@ export class Pair {
 
   /** After the runtime's last commit. */
   async stop(): Promise<void> {
-    const { stopping, links, nats, snapshotter } = this.parts;
+    const { stopping, links, nats, snapshotter, edits } = this.parts;
     stopping.abort();
     this.pause.abort();
     clearInterval(this.heartbeat);
@@ -93,7 +94,7 @@ export class Pair {
     this.announce();
     await this.lease.stop();
     await nats.stop();
-    await Promise.all([this.running, snapshotter.idle()]);
+    await Promise.all([this.running, snapshotter.idle(), edits.idle()]);
   }
 
   /** Runs synchronously on each lease change, so that no command is sent between an expiry and the halt. */
@@ -137,6 +138,7 @@ export class Pair {
 
   private async catchUp(): Promise<Extent | undefined> {
     try {
+      await this.parts.edits.sync();
       const extent = await this.parts.follower.catchUp();
       this.whyBehind = extent ? undefined : 'it waits for a snapshot from the other controller';
       return extent;
@@ -202,6 +204,7 @@ export class Pair {
     const { store } = period;
     period.reportRedundancy(this.redundancy(store), leaseMs);
     if (!this.lease.now.matches({ holding: 'active' })) return;
+    this.parts.edits.syncInBackground();
     // Only a master that may run alone gets here with commits that the stream lacks, and it tries again.
     if (!store.line) return store.rejoin().catch(() => undefined);
     snapshotter.renewIfDue(store.line, period.signal);
@@ -239,9 +242,9 @@ export class Pair {
   }
 
   private announce(): void {
-    const { nats, space, node, site, leaseMs, stopping, follower } = this.parts;
+    const { nats, space, node, site, leaseMs, stopping, follower, edits } = this.parts;
     const forMs = stopping.signal.aborted ? 0 : leaseMs / 2;
-    const presence: PeerStatus = { ...this.contender, node, site, forMs, line: follower.line };
+    const presence: PeerStatus = { ...this.contender, node, site, failing: edits.failing, forMs, line: follower.line };
     nats.publish(space.subject('presence'), presence);
   }
 }

@@ -12,6 +12,8 @@ const presenceShape = z.object({
   isReady: z.boolean(),
   seq: z.number(),
   site: z.record(z.string(), z.string()),
+  /** The files whose edit it could not send or save. */
+  failing: z.array(z.string()).default([]),
   /** The line of the stream that its replica is on. */
   line: z.string().optional(),
   /** How long this status is valid. A controller that stops sends 0. */
@@ -20,7 +22,16 @@ const presenceShape = z.object({
 export type PeerStatus = z.output<typeof presenceShape>;
 
 /** What the peer is compared with. `site` changes at a reload. */
-type OwnController = Readonly<{ node: string; settings: { role: FailoverRole }; log: Log; site: SiteDigest }>;
+interface OwnController {
+  readonly node: string;
+  readonly settings: { readonly role: FailoverRole };
+  readonly log: Log;
+  readonly site: SiteDigest;
+  readonly edits: { readonly failing: readonly string[] };
+}
+
+/** An edit in the console is in force on one controller a moment before the other. */
+const PASSING_DIFFERENCE_MS = 3000;
 
 /** The other controller, as it last described itself. */
 export class Peer {
@@ -28,6 +39,9 @@ export class Peer {
   differences: readonly string[] = [];
   private heard: { readonly presence: PeerStatus; readonly untilMs: number } | undefined;
   private readonly roleClash: QuietLog;
+  private differsSinceMs = 0;
+  private hasAgreed = false;
+  private logged = '';
 
   constructor(private readonly parts: OwnController) {
     this.roleClash = new QuietLog(parts.log);
@@ -48,7 +62,7 @@ export class Peer {
   }
 
   private hear(presence: PeerStatus): void {
-    const { settings, site, log } = this.parts;
+    const { settings, site, log, edits } = this.parts;
     const { role } = settings;
     this.heard = { presence, untilMs: performance.now() + presence.forMs };
     if (presence.role !== role) this.roleClash.clear();
@@ -57,9 +71,14 @@ export class Peer {
         'error',
         `both controllers have the role ${role}; make one the master and the other the slave`,
       );
-    const found = differences(site, presence.site);
-    if (found.join() === this.differences.join()) return;
+    const found = [...new Set([...differences(site, presence.site), ...edits.failing, ...presence.failing])];
+    if (found.join() !== this.differences.join()) this.differsSinceMs = performance.now();
     this.differences = found;
+    const mayPass =
+      this.hasAgreed && found.length > 0 && performance.now() - this.differsSinceMs < PASSING_DIFFERENCE_MS;
+    this.hasAgreed ||= found.length === 0;
+    if (mayPass || found.join() === this.logged) return;
+    this.logged = found.join();
     if (found.length === 0) log('info', 'the site files of the two controllers agree again');
     else log('warn', `the site files differ from those of the ${presence.role}: ${found.join(', ')}`);
   }

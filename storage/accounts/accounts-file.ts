@@ -1,6 +1,7 @@
 // Accounts live beside the database and not in it, so that they can be managed whether or not the controller runs.
 import { randomBytes } from 'node:crypto';
-import { mkdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { isDeepStrictEqual } from 'node:util';
+import { existsSync, mkdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { z } from 'zod';
@@ -10,7 +11,7 @@ import { ROLES } from '../../machines/console/roles.js';
 import { HASH_FORM } from './passwords.js';
 import { readPrivateFile, writePrivateFile } from './private-file.js';
 
-const ACCOUNTS_FILE = 'accounts.json';
+export const ACCOUNTS_FILE = 'accounts.json';
 const MOST_ACCOUNTS = 1000;
 /** Kept for the controller to journal at its next start. */
 const MOST_CHANGES = 1000;
@@ -29,14 +30,14 @@ const account = z.object({
   stamp: z.string(),
 });
 
-const content = z.object({
+export const accountsShape = z.object({
   version: z.literal(1),
   accounts: z.array(account),
   changes: z.array(z.object({ at: z.string(), by: z.string(), what: z.string() })),
 });
 
 export type Account = z.output<typeof account>;
-export type Accounts = z.output<typeof content>;
+export type Accounts = z.output<typeof accountsShape>;
 export type AccountSettings = Omit<Account, 'name' | 'stamp'>;
 
 const NO_ACCOUNTS: Accounts = { version: 1, accounts: [], changes: [] };
@@ -79,7 +80,11 @@ export class AccountsFile {
   }
 
   read(): Accounts {
-    return readPrivateFile(this.file, content) ?? NO_ACCOUNTS;
+    return readPrivateFile(this.file, accountsShape) ?? NO_ACCOUNTS;
+  }
+
+  get exists(): boolean {
+    return existsSync(this.file);
   }
 
   /** Differs after any change to the file. */
@@ -118,17 +123,26 @@ export class AccountsFile {
     });
   }
 
-  private async change(by: string, edit: (accounts: Account[]) => [Account[], what: string]): Promise<void> {
+  /** Resolves with whether anything has changed. */
+  async rewrite(edit: (before: Accounts) => Accounts): Promise<boolean> {
     const lock = `${this.file}.lock`;
     while (!this.take(lock)) await setTimeout(20);
     try {
       const before = this.read();
-      const [accounts, what] = edit(before.accounts);
-      const changes = [...before.changes, { at: new Date().toISOString(), by, what }].slice(-MOST_CHANGES);
-      writePrivateFile(this.file, { version: 1, accounts, changes } satisfies Accounts);
+      const after = edit(before);
+      if (isDeepStrictEqual(before, after)) return false;
+      writePrivateFile(this.file, { ...after, changes: after.changes.slice(-MOST_CHANGES) });
+      return true;
     } finally {
       rmSync(lock, { force: true });
     }
+  }
+
+  private async change(by: string, edit: (accounts: Account[]) => [Account[], what: string]): Promise<void> {
+    await this.rewrite((before) => {
+      const [accounts, what] = edit(before.accounts);
+      return { version: 1, accounts, changes: [...before.changes, { at: new Date().toISOString(), by, what }] };
+    });
   }
 
   /** Two commands at once must not lose either's change. */

@@ -30,6 +30,7 @@ export const isConflict = (error: unknown): boolean =>
 
 /** One pair's bucket and two streams. They are made when first needed, and again if NATS has lost them. */
 export class PairSpace {
+  readonly bucketName: string;
   readonly changesStream: string;
   readonly snapshotsStream: string;
   readonly mostChangeBytes: number;
@@ -41,6 +42,7 @@ export class PairSpace {
     private readonly connection: () => NatsConnection,
     private readonly timeoutMs: number,
   ) {
+    this.bucketName = `castellan-lease-${settings.name}`;
     this.changesStream = `castellan-changes-${settings.name}`;
     this.snapshotsStream = `castellan-snapshots-${settings.name}`;
     this.mostChangeBytes = settings.streamMegabytes * BYTES_IN_MEGABYTE;
@@ -68,7 +70,7 @@ export class PairSpace {
   }
 
   private async prepare(connection: NatsConnection): Promise<Handles> {
-    const { name, replicas = connection.info?.cluster ? REPLICAS_IN_A_CLUSTER : 1 } = this.settings;
+    const { replicas = connection.info?.cluster ? REPLICAS_IN_A_CLUSTER : 1 } = this.settings;
     const manager = await jetstreamManager(connection, { timeout: this.timeoutMs, checkAPI: false });
     const ensureStream = async (config: Partial<StreamConfig> & { name: string }): Promise<void> => {
       try {
@@ -80,7 +82,7 @@ export class PairSpace {
     };
     const [bucket] = await Promise.all([
       // A direct read could come from a replica that lags.
-      new Kvm(manager.jetstream()).create(`castellan-lease-${name}`, { history: 1, replicas, allow_direct: false }),
+      new Kvm(manager.jetstream()).create(this.bucketName, { history: 1, replicas, allow_direct: false }),
       ensureStream({ name: this.changesStream, subjects: [this.subject('changes')], max_bytes: this.mostChangeBytes }),
       ensureStream({ name: this.snapshotsStream, subjects: [this.subject('snapshot.*')] }),
     ]);

@@ -40,6 +40,11 @@ export class SiteWatcher {
     this.includedStamps = this.stamps(files);
   }
 
+  /** The files, as they are now, are about to be read. */
+  markRead(): void {
+    this.handled = this.fingerprint();
+  }
+
   start(onChange: () => void): void {
     this.onChange = onChange;
     this.fallbackTimer = setInterval(() => this.look(), FALLBACK_LOOK_MS);

@@ -69,6 +69,7 @@ export function loginRoutes(controller: Controller, accounts: LiveAccounts): voi
     await accounts.file.add(name, settings, `the one-time link, at ${access.addressOf(request.raw)}`, {
       asFirst: true,
     });
+    await accounts.announceChange();
     const account = accounts.get(name);
     if (!account) throw new HttpError(409, 'the account has been removed meanwhile');
     return logIn(account, request, reply);
