@@ -13,13 +13,17 @@ const isOvertaken = (sequence: number | undefined, last: number | undefined): bo
 export class Senders {
   private readonly latest = new Map<string, { readonly packet: DmxPacket; readonly atMs: number }>();
 
-  constructor(private readonly timeoutMs: number) {}
+  constructor(
+    private readonly timeoutMs: number,
+    private readonly turnedAway: () => void = () => undefined,
+  ) {}
 
   /** Returns the joined levels, or undefined if the packet is ignored or the last sender has left. */
   hear(sender: string, packet: DmxPacket, nowMs: number): Uint8Array | undefined {
     for (const [name, { atMs }] of this.latest) if (nowMs - atMs > this.timeoutMs) this.latest.delete(name);
     const before = this.latest.get(sender)?.packet;
-    if (before ? isOvertaken(packet.sequence, before.sequence) : this.latest.size >= MOST_SENDERS) return undefined;
+    if (before && isOvertaken(packet.sequence, before.sequence)) return undefined;
+    if (!before && this.latest.size >= MOST_SENDERS) return void this.turnedAway();
     if (packet.isLast) this.latest.delete(sender);
     else this.latest.set(sender, { packet, atMs: nowMs });
     return this.latest.size === 0 ? undefined : this.joined();

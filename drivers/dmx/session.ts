@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import type { RemoteInfo } from 'node:dgram';
 import { hostname } from 'node:os';
 import type { DriverLink, DriverSession, Settle } from '../../actors/driver.js';
+import { QuietLog } from '../../actors/log.js';
 import type { Command } from '../../machines/commands.js';
 import { DMX_FRAMES, DMX_STARTS, type UniverseDetails } from '../../machines/dmx/driver-messages.js';
 import { decodeUniverse, MERGED } from '../../machines/dmx/levels.js';
@@ -9,7 +10,7 @@ import { InputPorts } from './input-ports.js';
 import { InputReports } from './input-reports.js';
 import { DmxOutput } from './output.js';
 import type { DmxProtocol, Stream } from './protocol.js';
-import { Senders } from './senders.js';
+import { MOST_SENDERS, Senders } from './senders.js';
 import { PROTOCOLS, type DmxSettings } from './settings.js';
 
 /** UDP ports belong to the process, not to one site. It holds nothing while no gateway listens. */
@@ -46,7 +47,13 @@ export class DmxSession implements DriverSession {
     this.output = new DmxOutput({ host, port, broadcast }, link, () =>
       protocol.encode(this.stream, this.packetCount++, this.levels()),
     );
-    this.senders = new Senders(protocol.senderTimeoutMs);
+    const warnings = new QuietLog((level, message) => link.log(level, message));
+    this.senders = new Senders(protocol.senderTimeoutMs, () =>
+      warnings.write(
+        'warn',
+        `the input has ${MOST_SENDERS} senders already, and ignores others; input.from chooses among them`,
+      ),
+    );
     this.reports = new InputReports(link.clock, (changes) => link.notify(DMX_FRAMES, [link.server, changes]));
     this.open();
   }
