@@ -92,6 +92,9 @@ export async function sendMail(
       headers: { 'Auto-Submitted': 'auto-generated' },
       signal: exchange.signal,
     });
+  } catch (error) {
+    if (stop.aborted || !exchange.signal.aborted) throw error;
+    throw new Error(`the relay took more than ${RELAY_EXCHANGE_MS / MINUTE_MS} minutes`, { cause: error });
   } finally {
     clearTimeout(timer);
     stop.removeEventListener('abort', abort);
