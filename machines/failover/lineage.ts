@@ -13,7 +13,7 @@ export interface Lineage {
   readonly runs: readonly Run[];
 }
 
-/** A database that has missed more starts than this counts as diverged. */
+/** A database whose own last start is not among the latest so many counts as diverged. */
 export const MOST_RUNS = 200;
 
 export const seqOf = ([seq]: StatePosition): number => seq;

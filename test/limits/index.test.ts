@@ -3,19 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { stated, type Rows } from './table.js';
 
 /** Sections in which a row may still lack a test. */
-const UNFINISHED = [
-  'Files and rules',
-  'Calendars',
-  'The running core',
-  'HTTP and the journal',
-  'The console',
-  // The field.
-  'Devices',
-  'Network actions',
-  'Scripts',
-  'Programs',
-  'Failover and the campus',
-];
+const UNFINISHED = ['Files and rules', 'Calendars', 'The running core', 'HTTP and the journal', 'The console'];
 
 function hasTest(file: string, title: string) {
   const source = readFileSync(new URL(`../${file}`, import.meta.url), 'utf8').replaceAll("\\'", "'");

@@ -6,8 +6,10 @@ import type { Turn } from '../../actors/core/turn.js';
 import { MemoryStore } from '../../actors/memory-store.js';
 import { realClock, type Clock } from '../../actors/runtime/clock.js';
 import { Runtime } from '../../actors/runtime/runtime.js';
+import { VirtualClock } from '../../actors/runtime/virtual-clock.js';
 import { loadSite } from '../../api/controller/load-site.js';
 import { logEntry } from '../../api/controller/logs.js';
+import { SERVICES } from '../../drivers/services/index.js';
 import { pointSubject } from '../../machines/rules/subjects.js';
 import { makeSite, type Files } from './sites.js';
 
@@ -99,6 +101,14 @@ function skippingClock() {
   return { clock, skip: (ms: number) => ((skippedMs += ms), timers.forEach((timer) => timer.arm())) };
 }
 
+/** Time that stands still until a test pushes it forward, while sockets go on working. */
+export function stillClock() {
+  const clock = new VirtualClock(Date.now());
+  const pump = setInterval(() => clock.advance(), 1);
+  onTestFinished(() => clearInterval(pump));
+  return { clock, skip: (ms: number) => clock.advance(ms) };
+}
+
 /** The real core and drivers in this process, with the server `name` as these settings describe it. */
 export async function runServer(
   name: string,
@@ -106,16 +116,17 @@ export async function runServer(
   files: Files = {},
   store = new MemoryStore(),
   points = {},
+  { clock, skip }: { clock: Clock; skip(ms: number): void } = skippingClock(),
 ) {
   const config = { version: 1, timezone: 'UTC', storage: { flushSeconds: 0 }, ioServers: { [name]: settings }, points };
   const site = makeSite({ 'site.yaml': JSON.stringify(config), ...files });
-  const { clock, skip } = skippingClock();
   const logs: string[] = [];
   const turns: Turn[] = [];
   const log = (_: string, message: string) => void logs.push(message);
   const released = (batch: readonly Turn[]) => batch.forEach((turn) => (turns.push(turn), logEntry(log, turn)));
   const listener = { released, failed() {}, recovered() {}, deposed() {} };
-  const runtime = new Runtime({ deployment: await loadSite(site), store, clock, log, listener });
+  const services = new Map(Object.entries(SERVICES));
+  const runtime = new Runtime({ deployment: await loadSite(site), store, clock, log, listener, services });
   onTestFinished(() => runtime.halt());
   runtime.start();
   const { values } = runtime.supervisor.core;

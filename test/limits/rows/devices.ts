@@ -1,3 +1,135 @@
-import { type Rows } from '../table.js';
+import { MOST_SENDERS } from '../../../drivers/dmx/senders.js';
+import { REPLY_TIMEOUT_MS } from '../../../drivers/irtrans/session.js';
+import { UNIT_REST_MS } from '../../../drivers/modbus/exchange.js';
+import { LARGEST_MESSAGE_BYTES } from '../../../drivers/mqtt/framer.js';
+import { MOST_MESSAGES_HELD } from '../../../drivers/mqtt/message-buffer.js';
+import { MOST_GATEWAYS } from '../../../machines/dmx/levels.js';
+import { MOST_CAMERAS } from '../../../machines/site/sections/cameras.js';
+import { KIB, type Rows } from '../table.js';
 
-export const rows: Rows = {};
+export const rows: Rows = {
+  'An MQTT message, with its topic': {
+    figures: [LARGEST_MESSAGE_BYTES / KIB],
+    tests: { 'limits/devices.test.ts': ['a message of 256 KiB is read, and one byte more is dropped and counted'] },
+  },
+  'MQTT messages waiting for the rules': {
+    figures: [MOST_MESSAGES_HELD, 16],
+    tests: {
+      'limits/devices.test.ts': [
+        "%s wait for the rules, and past that each point's latest",
+        'of a flood on more points than fit, the newest half of the room is kept',
+      ],
+    },
+  },
+  'Known repeats of MQTT messages': {
+    figures: [2000],
+    tests: {
+      'limits/devices.test.ts': [
+        'the last 2,000 messages are known when they come again, and the one before counts twice',
+      ],
+    },
+  },
+  'The wait for kept MQTT messages': {
+    figures: [30],
+    tests: {
+      'limits/devices.test.ts': ['kept messages that never end are awaited for 30 s, and the rest count as live'],
+    },
+  },
+  'MQTT filters; levels in a topic': {
+    figures: [1000, 100],
+    tests: { 'limits/devices.test.ts': ['1,000 filters and 100 levels are taken, and one more of either is an error'] },
+  },
+  'Modbus named points': {
+    figures: [10_000],
+    tests: {
+      'limits/devices.test.ts': [
+        'lists 10,000 points and 1,000 characters of each, and says what it has cut',
+        'a server with 10,001 named points is an error',
+      ],
+    },
+  },
+  'A Modbus command': {
+    figures: [4, 5],
+    tests: { 'limits/devices.test.ts': ['a command outlasts %s, and is dropped at number %i'] },
+  },
+  'A silent Modbus unit': {
+    figures: [UNIT_REST_MS / 1000],
+    tests: { 'limits/devices.test.ts': ['a silent unit loses its waiting commands, and is left alone for 15 s'] },
+  },
+  'A Modbus point': {
+    figures: [123, 32, 1000],
+    tests: { 'limits/devices.test.ts': ["a point's %s go up to %i, and one more is an error"] },
+  },
+  'A late reply on an RTU line': {
+    figures: [5, 128],
+    tests: { 'limits/devices.test.ts': ["an RTU reply that is %i ms and %i requests late passes for another's: %s"] },
+  },
+  '`castellan probe`': {
+    figures: [10_000, 1000, 32],
+    tests: {
+      'limits/devices.test.ts': [
+        'lists 10,000 points and 1,000 characters of each, and says what it has cut',
+        'reads 32 MB from a broker, and no more',
+      ],
+      'api/probe.test.ts': ['gives up on a silent %s server when the time is up'],
+    },
+  },
+  'DUELUX tools proxy': {
+    figures: [32, 8],
+    tests: {
+      'limits/devices.test.ts': ['the proxy holds 32 requests open and passes 8 MiB on, and refuses more of either'],
+    },
+  },
+  'DUELUX tunnels': {
+    figures: [8, 5, 30],
+    tests: {
+      'limits/devices.test.ts': [
+        '8 tunnels are open at once, and the ninth gets 429 until one closes',
+        'after 5 wrong passwords, tunnels get 429 for a minute',
+        'a tunnel that is idle for 30 minutes is closed',
+      ],
+    },
+  },
+  'DMX gateways that rules can name; senders to one input': {
+    figures: [MOST_GATEWAYS, MOST_SENDERS],
+    tests: {
+      'limits/devices.test.ts': [
+        'rules can name 100 gateways, and the next is an error',
+        'an input joins 16 senders, and ignores the next with a warning',
+      ],
+    },
+  },
+  'DMX changes': {
+    figures: [25, 100, 10],
+    tests: {
+      'limits/devices.test.ts': [
+        'changes go out every 25 ms, merged into the last',
+        'changes come in every %i ms, merged into the last, with the rules %j',
+      ],
+    },
+  },
+  'An IR name; an IRTrans answer': {
+    figures: [80, REPLY_TIMEOUT_MS / 1000],
+    tests: {
+      'limits/devices.test.ts': [
+        "a remote's name and a command's have 80 characters, and one more is an error",
+        'a unit has 5 s to answer; then the command is logged, and the link replaced',
+      ],
+    },
+  },
+  'Commands waiting for a camera': {
+    figures: [16],
+    tests: { 'limits/devices.test.ts': ['16 commands wait for a camera, and the next gets 502'] },
+  },
+  'Cameras; a frame; frames kept': {
+    figures: [MOST_CAMERAS, 8, 5, 100_000],
+    tests: {
+      'limits/devices.test.ts': [
+        'a site has 256 cameras, and one more is an error',
+        'a frame of 8 MB is taken, and a larger one is not',
+        'a frame has 5 s to arrive',
+        '100,000 frames are kept, and then the oldest goes',
+      ],
+    },
+  },
+};
