@@ -22,6 +22,10 @@ const MOST_STEPS = 60_000;
 const STEPS_FOR_A_RULE = 8;
 /** A step is a day of search, which takes about as long as looking at this many rules. */
 const RULES_IN_A_STEP = 200;
+/** Or as laying this many out on a day. */
+const RULES_PLANNED_IN_A_STEP = 10;
+/** Every undated rule is searched in the same week and a bit, so those days are laid out only once. */
+const DAYS_KEPT = 16;
 
 export interface SearchBudget {
   steps: number;
@@ -75,8 +79,8 @@ export class GroupSurvey {
     this.index = new RuleIndex(this.rules);
     // Whether a rule is valid matters here, not what it decides, and an interval would only add steps.
     const plain = this.rules.map((rule, index) => ({ ...rule, index, mode: 'off' as const }));
-    this.asWritten = new ScheduleGroup('', plain, place);
-    this.unmasked = new ScheduleGroup('', plain, place, () => false);
+    this.asWritten = new ScheduleGroup('', plain, place, masksItsDays, DAYS_KEPT);
+    this.unmasked = new ScheduleGroup('', plain, place, () => false, DAYS_KEPT);
   }
 
   fate(rule: ScheduleRule): 'decides' | 'hidden' | 'never valid' {
@@ -182,7 +186,9 @@ export class GroupSurvey {
   private decidesIn(group: ScheduleGroup, rule: ScheduleRule, { start, end }: Stretch): boolean {
     const rank = this.rankOf(rule);
     for (let at = start; at < end;) {
+      const { rulesPlanned } = group;
       const top = group.topRule(at);
+      this.spend((group.rulesPlanned - rulesPlanned) / RULES_PLANNED_IN_A_STEP);
       if (top.rule?.index === rank) return true;
       if (!this.spend(0.1)) return false;
       at = top.until;

@@ -36,7 +36,9 @@ export const isOnState = (state: GroupState): boolean => state === 'on' || state
 
 /** The rules of one group, as a function of time. Times are positions: see `Zone.position`. */
 export class ScheduleGroup {
-  private readonly planOf = memo(4, (day) => this.plan(day));
+  /** How many times a rule has been laid out on a day, which is most of the work. */
+  rulesPlanned = 0;
+  private readonly planOf: (day: number) => DayPlan;
   private indexed: RuleIndex | undefined;
 
   constructor(
@@ -44,7 +46,10 @@ export class ScheduleGroup {
     readonly rules: readonly ScheduleRule[],
     private readonly place: SiteLocation,
     private readonly masks = masksItsDays,
-  ) {}
+    daysKept = 4,
+  ) {
+    this.planOf = memo(daysKept, (day: number) => this.plan(day));
+  }
 
   /** The inspector shows a machine's events as JSON. */
   toJSON(): string {
@@ -117,6 +122,7 @@ export class ScheduleGroup {
     const windows: DayPlan['windows'][number][] = [];
     let masked = false;
     for (const rule of this.index.near([day, day])) {
+      this.rulesPlanned++;
       if (masked && !isDated(rule) && rule.kind !== 'calendar') continue;
       masked ||= this.masks(rule) && matchesDay(rule, day);
       // A window can begin the day before; the sun and an offset can move it by one more, either way.
