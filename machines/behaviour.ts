@@ -36,6 +36,8 @@ export const CORRECTIONS = {
   realMeters: 2,
   /** After a start from a backup, unsent commands and the writes of late timers are dropped, but for 0 and off. */
   backupRepeats: 2,
+  /** A chain that is cut for its width alone says so, and blames no loop. */
+  wideChains: 2,
 } as const;
 
 export type Correction = keyof typeof CORRECTIONS;

@@ -1,3 +1,4 @@
+import type { Behaviour } from '../../machines/behaviour.js';
 import { LIMITS } from '../../machines/common/limits.js';
 import type { Cause } from './turn.js';
 
@@ -20,7 +21,7 @@ export function countRun({ chain, depth, suspects }: Cause, rule: string): reado
 export const mustCut = ({ depth, chain }: Cause): boolean =>
   depth > LIMITS.chainDepth || chain.ruleRuns > LIMITS.chainRuleRuns || chain.events > LIMITS.chainEvents;
 
-export function describeCut({ depth, chain, suspects }: Cause): string {
+export function describeCut({ depth, chain, suspects }: Cause, behaviour: Behaviour): string {
   const [what, rules] =
     depth > LIMITS.chainDepth
       ? [`a chain of more than ${LIMITS.chainDepth} events`, suspects]
@@ -28,5 +29,7 @@ export function describeCut({ depth, chain, suspects }: Cause): string {
         ? [`a branching chain of more than ${LIMITS.chainEvents} events`, chain.suspects]
         : [`a chain of more than ${LIMITS.chainRuleRuns} rule runs`, chain.suspects];
   const names = [...(rules ?? [])].sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
+  if (names.length === 0 && behaviour.has('wideChains'))
+    return `${what} was cut; no loop was found, but too many rules answer its events`;
   return `${what} was cut; these rules feed each other: ${names.join(', ')}`;
 }

@@ -226,7 +226,7 @@ export class RuleRunner implements RuleHost, BuiltInContext {
   /** Whether a chain has grown too long to go on. It says so once. */
   cuts(cause: Cause): boolean {
     if (!mustCut(cause)) return false;
-    if (!cause.chain.isCut) this.core.turn.note('error', describeCut(cause));
+    if (!cause.chain.isCut) this.core.turn.note('error', describeCut(cause, this.behaviour));
     return (cause.chain.isCut = true);
   }
 
