@@ -47,7 +47,9 @@ function readRuleFiles(folder: string, lastGood: readonly RuleFile[], findings: 
     try {
       const text = readText(join(folder, name), LIMITS.fileBytes);
       if (text.length > bytesLeft)
-        throw new UserError(`with it, the rule files pass their limit of ${LIMITS.allRuleFilesBytes} bytes in all`);
+        throw new UserError(
+          `with it, the rule files pass their limit of ${LIMITS.allRuleFilesBytes} characters in all`,
+        );
       bytesLeft -= text.length;
       return { name, text };
     } catch (error) {

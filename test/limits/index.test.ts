@@ -2,9 +2,6 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { stated, type Rows } from './table.js';
 
-/** Sections in which a row may still lack a test. */
-const UNFINISHED = ['Files and rules', 'Calendars', 'The running core', 'HTTP and the journal', 'The console'];
-
 function hasTest(file: string, title: string) {
   const source = readFileSync(new URL(`../${file}`, import.meta.url), 'utf8').replaceAll("\\'", "'");
   return ["'", '"', '`'].some((quote) => source.includes(quote + title + quote));
@@ -17,7 +14,7 @@ describe.each([...stated])('%s', async (section, figuresByRow) => {
     for (const [what, { figures }] of Object.entries(rows)) expect(figuresByRow.get(what), what).toEqual(figures);
   });
 
-  test.skipIf(UNFINISHED.includes(section))('each row names a test', () => {
+  test('each row names a test', () => {
     expect(
       [...figuresByRow.keys()].filter((what) => Object.values(rows[what]?.tests ?? {}).flat().length === 0),
     ).toEqual([]);

@@ -1,3 +1,37 @@
-import { type Rows } from '../table.js';
+import type { Rows } from '../table.js';
 
-export const rows: Rows = {};
+const OWN = 'limits/the-console.test.ts';
+const SLOW = 'system/limits/the-console.test.ts';
+
+export const rows: Rows = {
+  'Open consoles; the silence of one': {
+    figures: [64, 60],
+    tests: {
+      [OWN]: ['the 65th console gets 503, until one closes', 'a console that is silent for over 60 s is closed'],
+    },
+  },
+  'Accounts; a password': {
+    figures: [1000, 256],
+    tests: { [OWN]: ['a password has 256 characters, and a site 1,000 accounts'] },
+  },
+  'Logins of one account': {
+    figures: [50],
+    tests: { [OWN]: ["an account's 51st login ends the one that has been unused longest"] },
+  },
+  'Pages; controls on one': { figures: [200, 1000], tests: { [OWN]: ['%s: %i load, and one more is an error'] } },
+  'Tabs with `UISESSIONSET` settings; settings in one': {
+    figures: [256, 500],
+    tests: { [SLOW]: ['the settings of 256 tabs are kept, and 500 in each'] },
+  },
+  "A rule file in the editor; a chart's span": {
+    figures: [1, 800],
+    tests: { [OWN]: ['the editor opens and saves a rule file of 1 MiB, and no larger', 'a chart spans 800 days'] },
+  },
+  'Rows in a list; findings, or changes in a trial': {
+    figures: [1600, 500],
+    tests: {
+      [OWN]: ['the editor shows 500 findings, and 500 changes of a trial'],
+      [SLOW]: ['a list grows to 1,600 rows, and a search finds the rest'],
+    },
+  },
+};
