@@ -217,7 +217,8 @@ export class Pair {
   private redundancy(store: ReplicatedStore): RedundancyStatus {
     const { peer } = this.parts;
     if (!store.line) return 'alone';
-    if (!peer.presence?.isReady) return 'unprotected';
+    // A peer that uses another JetStream, such as its own leaf node's, is ready with none of this one's changes.
+    if (!peer.presence?.isReady || peer.presence.line !== store.line.id) return 'unprotected';
     return peer.differences.length > 0 ? 'different' : 'ok';
   }
 

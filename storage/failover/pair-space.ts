@@ -13,6 +13,8 @@ const BYTES_IN_MEGABYTE = 1_000_000;
 const LARGEST_PART_BYTES = 256 * 1024;
 const ROOM_FOR_HEADERS = 1024;
 const REPLICAS_IN_A_CLUSTER = 3;
+/** JetStream's code for "replicas > 1 not supported in non-clustered mode". */
+const NOT_A_CLUSTER = 10_074;
 
 export interface Handles {
   readonly manager: JetStreamManager;
@@ -38,7 +40,7 @@ export class PairSpace {
 
   /** `connection` throws while there is none. */
   constructor(
-    private readonly settings: Pick<FailoverSettings, 'name' | 'replicas' | 'streamMegabytes'>,
+    private readonly settings: Pick<FailoverSettings, 'name' | 'domain' | 'replicas' | 'streamMegabytes'>,
     private readonly connection: () => NatsConnection,
     private readonly timeoutMs: number,
   ) {
@@ -64,29 +66,49 @@ export class PairSpace {
       const isGone = !handles || hasCode(error, JetStreamApiCodes.StreamNotFound);
       if (isGone && this.prepared === prepared) this.prepared = undefined;
       if (error instanceof Error && error.name === 'JetStreamNotEnabled')
-        throw new Error('JetStream is not enabled, or has no leader', { cause: error });
+        throw new Error(this.whyNoJetStream(connection), { cause: error });
       throw error;
     }
   }
 
+  private whyNoJetStream({ info }: NatsConnection): string {
+    const { domain } = this.settings;
+    if (domain !== undefined) return `JetStream of the domain ${domain} is out of reach, or has no leader`;
+    const hint = info?.jetstream ? '' : "; behind a leaf node, set failover.domain to the hub's JetStream domain";
+    return `JetStream is not enabled, or has no leader${hint}`;
+  }
+
   private async prepare(connection: NatsConnection): Promise<Handles> {
-    const { replicas = connection.info?.cluster ? REPLICAS_IN_A_CLUSTER : 1 } = this.settings;
-    const manager = await jetstreamManager(connection, { timeout: this.timeoutMs, checkAPI: false });
+    const { domain } = this.settings;
+    const manager = await jetstreamManager(connection, { domain, timeout: this.timeoutMs, checkAPI: false });
     const ensureStream = async (config: Partial<StreamConfig> & { name: string }): Promise<void> => {
       try {
         await manager.streams.info(config.name);
       } catch (error) {
         if (!hasCode(error, JetStreamApiCodes.StreamNotFound)) throw error;
-        await manager.streams.add({ ...config, num_replicas: replicas });
+        await this.withReplicas((replicas) => manager.streams.add({ ...config, num_replicas: replicas }));
       }
     };
     const [bucket] = await Promise.all([
       // A direct read could come from a replica that lags.
-      new Kvm(manager.jetstream()).create(this.bucketName, { history: 1, replicas, allow_direct: false }),
+      this.withReplicas((replicas) =>
+        new Kvm(manager.jetstream()).create(this.bucketName, { history: 1, replicas, allow_direct: false }),
+      ),
       ensureStream({ name: this.changesStream, subjects: [this.subject('changes')], max_bytes: this.mostChangeBytes }),
       ensureStream({ name: this.snapshotsStream, subjects: [this.subject('snapshot.*')] }),
     ]);
     const partBytes = Math.min(LARGEST_PART_BYTES, (connection.info?.max_payload ?? Infinity) - ROOM_FOR_HEADERS);
     return { manager, bucket, partBytes };
+  }
+
+  /** Only JetStream knows whether it is a cluster: the server that we are connected to may be a leaf node. */
+  private async withReplicas<Made>(make: (replicas: number) => Promise<Made>): Promise<Made> {
+    const { replicas } = this.settings;
+    try {
+      return await make(replicas ?? REPLICAS_IN_A_CLUSTER);
+    } catch (error) {
+      if (replicas !== undefined || !hasCode(error, NOT_A_CLUSTER)) throw error;
+      return make(1);
+    }
   }
 }

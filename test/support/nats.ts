@@ -8,13 +8,14 @@ import { expect, onTestFinished } from 'vitest';
 import { freePort, startProcess } from './processes.js';
 import { tempFolder } from './sites.js';
 
-/** Debian's nats-server on loopback. `config` is added to its configuration. */
-export async function natsServer(config = '') {
+/** Debian's nats-server on loopback. `config` is added to its configuration, and `jetstream` to that section. */
+export async function natsServer(config = '', jetstream: string | false = '') {
   const folder = tempFolder();
   const port = await freePort();
   const store = join(folder, 'store');
   const file = join(folder, 'nats.conf');
-  writeFileSync(file, `listen: 127.0.0.1:${port}\njetstream { store_dir: "${store}" }\n${config}`);
+  const section = jetstream === false ? '' : `jetstream { store_dir: "${store}"\n${jetstream} }`;
+  writeFileSync(file, `listen: 127.0.0.1:${port}\n${section}\n${config}`);
   let process: ReturnType<typeof startProcess>;
   const start = async () => {
     process = startProcess('nats-server', ['-c', file]);
@@ -24,15 +25,30 @@ export async function natsServer(config = '') {
   return { port, store, url: `nats://127.0.0.1:${port}`, start, kill: () => process.kill() };
 }
 
-export async function natsCluster() {
+export async function natsCluster(configs = ['', '', ''], jetstream = '') {
   const ports = [await freePort(), await freePort(), await freePort()];
   const routes = ports.map((port) => `"nats://127.0.0.1:${port}"`).join(', ');
   const nodes = [];
   for (const [index, port] of ports.entries()) {
     const cluster = `cluster { name: test, listen: 127.0.0.1:${port}, routes: [${routes}] }`;
-    nodes.push({ name: `n${index}`, ...(await natsServer(`server_name: n${index}\n${cluster}`)) });
+    nodes.push({
+      name: `n${index}`,
+      ...(await natsServer(`server_name: n${index}\n${cluster}\n${configs[index]}`, jetstream)),
+    });
   }
   return nodes;
+}
+
+/** One server or a cluster of three with JetStream, and a way to add leaf nodes to it. */
+export async function natsHub(size: 1 | 3, jetstream = '', config = '') {
+  const ports: number[] = [];
+  while (ports.length < size) ports.push(await freePort());
+  const configs = ports.map((port) => `leafnodes { listen: 127.0.0.1:${port} }\n${config}`);
+  const nodes = size === 1 ? [await natsServer(configs[0], jetstream)] : await natsCluster(configs, jetstream);
+  const urls = ports.map((port) => `"nats://127.0.0.1:${port}"`).join(', ');
+  const addLeaf = (own: string | false = false) =>
+    natsServer(`leafnodes { remotes: [{ urls: [${urls}] }] }\n${config}`, own);
+  return { nodes, addLeaf };
 }
 
 export async function natsClient(url: string) {
