@@ -2,9 +2,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { NotDurable } from '../../actors/runtime/committer.js';
 import type { StateView } from '../../actors/state-view.js';
 import { Supervisor } from '../../actors/supervisor.js';
-import { loginOptions } from '../../drivers/nats/connect.js';
-import { messageOf } from '../../machines/common/text.js';
-import { UserError } from '../../machines/common/user-error.js';
 import type { FailoverSettings } from '../../machines/site/sections/failover.js';
 import type { ReplicaPosition } from '../../storage/failover/replica.js';
 import type { Controller } from '../controller/controller.js';
@@ -75,11 +72,6 @@ function addRoutes(pair: Pair): void {
 
 /** Makes the controller one of a pair: its rules start only once it holds the lease. */
 export function attachPair(controller: Controller, settings: FailoverSettings): void {
-  try {
-    loginOptions(settings, controller.site.folder);
-  } catch (error) {
-    throw new UserError(`failover: ${messageOf(error)}`);
-  }
   const parts = new PairParts(controller, settings);
   const pair = new Pair(parts);
 

@@ -24,7 +24,7 @@ export interface ConnectOptions {
 }
 
 /** Files are read at each attempt: a renewed one needs no restart, and their contents never enter the settings. */
-export function loginOptions(access: NatsAccess, siteFolder: string): ConnectionOptions {
+function loginOptions(access: NatsAccess, siteFolder: string): ConnectionOptions {
   const { user, password, token, nkeySeed, credentialsFile, tls, servers } = access;
   const options: ConnectionOptions = { user, pass: password, token };
   if (nkeySeed !== undefined) options.authenticator = nkeyAuthenticator(Buffer.from(nkeySeed));
