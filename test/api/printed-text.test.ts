@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
+import { tableText } from '../../api/loggers/table-text.js';
 import { castellan, runSite } from '../support/processes.js';
-import { makeSite } from '../support/sites.js';
+import { makeSite, tempFolder, writeFiles } from '../support/sites.js';
 
 // ESC and CSI start a terminal's commands, and the last reverses the text. JSON escapes only the first.
 const CONTROLS = ['\u001b', '\u009b', '\u202e'];
@@ -21,4 +22,19 @@ test('no command carries the control characters of a value to the terminal', asy
     for (const control of CONTROLS) expect(stdout.includes(control), args.join(' ')).toBe(false);
   }
   for (const control of CONTROLS) expect(running.output.stderr.includes(control)).toBe(false);
+});
+
+test('nor does a dry run of migrate carry those of an old setting', async () => {
+  const site = writeFiles(tempFolder(), {
+    'hsyco.ini': `SmtpName = 127.0.0.1\nSmtpUser = ${VALUE}\nSmtpPassword = x\nOdd${VALUE} = ${VALUE}\n`,
+  });
+  const { code, stdout } = await castellan(['migrate', site, '--dry-run']);
+  expect([code, stdout]).toEqual([0, expect.stringMatching(/user: .*\\u202ez/)]);
+  for (const control of CONTROLS) expect(stdout.includes(control)).toBe(false);
+});
+
+test('a JSON export spells out those of a heading, and still means the same', () => {
+  const json = [...tableText({ columns: ['start', VALUE], pages: [[['noon', '1.5']]] }, 'json')].join('');
+  for (const control of CONTROLS) expect(json.includes(control)).toBe(false);
+  expect(JSON.parse(json)).toEqual([{ start: 'noon', [VALUE]: 1.5 }]);
 });

@@ -1,9 +1,12 @@
 import { randomBytes } from 'node:crypto';
+import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { MemoryStore } from '../../actors/memory-store.js';
 import { Deposed } from '../../actors/store.js';
 import { Supervisor } from '../../actors/supervisor.js';
 import { loadSite } from '../../api/controller/load-site.js';
+import { Snapshotter } from '../../dist/storage/failover/snapshotter.js';
+import { RecoveringDataFolder as BuiltDataFolder } from '../../dist/storage/store/recovering-data-folder.js';
 import { ChangeStream, Fenced } from '../../storage/failover/change-stream.js';
 import { Follower } from '../../storage/failover/follower.js';
 import { PairSpace } from '../../storage/failover/pair-space.js';
@@ -11,6 +14,7 @@ import { Replica } from '../../storage/failover/replica.js';
 import { ReplicatedStore } from '../../storage/failover/replicated-store.js';
 import { SnapshotStore } from '../../storage/failover/snapshot-store.js';
 import { RecoveringDataFolder } from '../../storage/store/recovering-data-folder.js';
+import { overwritePage } from '../support/databases.js';
 import { natsClient, natsServer } from '../support/nats.js';
 import { makeSite, tempFolder } from '../support/sites.js';
 
@@ -19,9 +23,9 @@ const rows = (store) =>
   new Map([...new MemoryStore(store.load()).load()].map((row) => [row.kind + row.name, row.data]));
 
 /** The storage of one controller, with no lease. `hooks.meddle` sees each request once NATS has answered it. */
-async function member(url: string) {
+async function member(url: string, DataFolder = RecoveringDataFolder) {
   const { connection } = await natsClient(url);
-  const data = await RecoveringDataFolder.open(tempFolder(), log);
+  const data = await DataFolder.open(tempFolder(), log);
   onTestFinished(() => data.close());
   const { site } = await loadSite(makeSite());
   const space = new PairSpace({ name: 'villa', streamMegabytes: 64 }, () => connection, 30_000);
@@ -48,7 +52,7 @@ async function member(url: string) {
     await commit({ type: 'start', site });
     return (...texts: string[]) => commit(...texts.map((text) => ({ type: 'actions', text })));
   }
-  return { replica, follower, stream, hooks, lead };
+  return { data, space, replica, follower, stream, hooks, lead };
 }
 
 async function twoMembers() {
@@ -127,4 +131,20 @@ test.each([true, false])('a failing disk deposes only a controller whose peer is
   expect([error instanceof Error, error instanceof Deposed]).toEqual([true, isPeerReady]);
   await b.follower.catchUp();
   expect(rows(b.replica).get('value$n')).toBe('1');
+});
+
+test('damage that only the taking of a snapshot meets is reported to the storage', async () => {
+  // The copy is made by a child process, which only the build can start.
+  const { data, space, stream, lead } = await member((await natsServer()).url, BuiltDataFolder);
+  await (
+    await lead()
+  )('$n = 1');
+  data.database.sqlite.pragma('wal_checkpoint(TRUNCATE)');
+  overwritePage(join(data.folder, 'castellan.db'), 'state');
+  const faults: string[] = [];
+  data.on('fault', () => faults.push(data.fault.message));
+  const snapshotter = new Snapshotter(data, stream, new SnapshotStore(space), log);
+  snapshotter.renewIfDue((await stream.extent()).head!.line, new AbortController().signal);
+  await snapshotter.idle();
+  expect(faults).toEqual([expect.stringMatching(/malformed|page \d+/)]);
 });

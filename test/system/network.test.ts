@@ -6,9 +6,11 @@ import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { createServer, type ServerOptions } from 'node:https';
-import type { AddressInfo } from 'node:net';
+import { connect, type AddressInfo } from 'node:net';
 import { dirname, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { WebServer } from '../../api/http/web-server.js';
+import { httpSection } from '../../machines/site/sections/http.js';
 import { mailPeer, startFolder, startRules } from '../support/network-peers.js';
 import { runSite } from '../support/processes.js';
 import { DUMMY_SITE, makeSite, tempFolder } from '../support/sites.js';
@@ -110,4 +112,20 @@ test('https needs a certificate that Node.js trusts', async () => {
   const trusting = await runSite(makeSite({ 'events.txt': rules }), [], { NODE_EXTRA_CA_CERTS: file });
   await expect.poll(() => wary.faults).toEqual([expect.stringContaining('self-signed certificate')]);
   await expect.poll(() => trusting.output.stderr).toContain('LOG answered');
+});
+
+test("a TLS handshake that stalls is ended at a request's time limit", async () => {
+  const { file, key } = selfSigned();
+  const siteFolder = makeSite({ 'key.pem': key.toString() });
+  const settings = () => httpSection.parse({ tls: { certificateFile: file, keyFile: 'key.pem' } });
+  const web = new WebServer({ token: 'none', log: () => undefined, settings, siteFolder, requestTimeoutMs: 100 });
+  await web.listen('127.0.0.1', 0);
+  onTestFinished(() => web.close());
+  // One says nothing, and one stops inside its first record.
+  const sockets = ['', '\x16\x03\x01'].map((start) => {
+    const socket = connect(Number(new URL(web.url).port), '127.0.0.1').on('error', () => undefined);
+    socket.resume().write(start);
+    return socket;
+  });
+  await expect.poll(() => sockets.map(({ closed }) => closed), { timeout: 15_000 }).toEqual([true, true]);
 });
