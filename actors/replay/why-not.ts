@@ -40,7 +40,7 @@ export interface RuleExplanation {
   readonly standing?: string;
 }
 
-function findRule({ all: rules, faults }: RuleSet, text: string): AnyRule {
+function findRule({ all: rules, faults }: RuleSet, text: string, showsRules: boolean): AnyRule {
   const { file, line, item } = rulePlace(text);
   const isInFile = (each: { file: string }): boolean => each.file.toLowerCase() === file.toLowerCase();
   const there = rules.filter(
@@ -57,7 +57,9 @@ function findRule({ all: rules, faults }: RuleSet, text: string): AnyRule {
     throw new UserError(`${file}:${line} stands for ${listed(items) || 'no item'}; name one rule, as in ${first.id}`);
   const rule = rules.findLast((each) => isInFile(each) && each.line <= line);
   const fault = faults.find((each) => isInFile(each) && (each.line === line || each.message.endsWith(`:${line})`)));
-  if (fault) throw new UserError(`${file}:${line} could not fire: it is faulty, and was skipped: ${fault.message}`);
+  // A fault's message quotes the rule.
+  const cause = fault && showsRules ? `: ${fault.message}` : '';
+  if (fault) throw new UserError(`${file}:${line} could not fire: it is faulty, and was skipped${cause}`);
   const hint = rule ? `the one before it is ${rule.id}` : didYouMean(file, new Set(rules.map((each) => each.file)));
   throw new UserError(`no rule was in force at ${file}:${line} then${hint ? `; ${hint}` : ''}`);
 }
@@ -100,10 +102,16 @@ async function occasionAt(
 }
 
 /** Explains why the rule at `FILE:LINE` fired or did not, the last time up to input `toSeq` that it could have. */
-export async function whyNot(archive: Archive, place: string, toSeq: number, zone: Zone): Promise<RuleExplanation> {
+export async function whyNot(
+  archive: Archive,
+  place: string,
+  toSeq: number,
+  zone: Zone,
+  { showsRules = true } = {},
+): Promise<RuleExplanation> {
   const supervisor = await supervisorAt(archive, toSeq);
   const { core } = supervisor;
-  const rule = findRule(core.site.ruleSet, place);
+  const rule = findRule(core.site.ruleSet, place, showsRules);
   if (rule.kind !== undefined)
     return {
       rule: rule.id,

@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { Command } from '../../machines/commands.js';
 import { messageOf, quote } from '../../machines/common/text.js';
-import { withoutPushKeys } from '../../machines/services/url-keys.js';
+import { withoutUrlKeys } from '../../machines/services/url-keys.js';
 import type { SiteConfig } from '../../machines/site/config.js';
 import type { Settle } from '../driver.js';
 import type { ServiceCommand, ServiceFactory, ServiceHandler, ServiceHost } from '../service.js';
@@ -103,7 +103,7 @@ export class ServiceRunner implements ServiceHost {
         return attempt.finally(() => this.attempts--);
       },
       neverRepeat: (onCutShort) => void this.unrepeatable.set(settle, onCutShort),
-      warn: (message) => host.log('warn', host.scrub(`${withoutPushKeys(what)}: ${message}`)),
+      warn: (message) => host.log('warn', host.scrub(`${withoutUrlKeys(what)}: ${message}`)),
     };
   }
 }

@@ -3,7 +3,7 @@ import { QuietLog, type Log } from '../../actors/log.js';
 import { asNote, shownLine, type Level } from '../../actors/steps.js';
 import { findingHeadline, isError, type Finding } from '../../machines/common/findings.js';
 import { oneLine } from '../../machines/common/text.js';
-import { withoutPushKeys } from '../../machines/services/url-keys.js';
+import { withoutUrlKeys } from '../../machines/services/url-keys.js';
 import { boundedOutput, standardOutput, type TextOutput } from './log-output.js';
 
 const REPEAT_WINDOW_MS = 1000;
@@ -40,14 +40,14 @@ export function withoutRepeats(log: Log): Log {
 }
 
 export function logFindings(log: Log, findings: readonly Finding[]): void {
-  for (const finding of findings) log(isError(finding) ? 'error' : 'warn', findingHeadline(finding));
+  for (const finding of findings) log(isError(finding) ? 'error' : 'warn', withoutUrlKeys(findingHeadline(finding)));
 }
 
 /** Logs what rules have written with LOG, and what the core has noted. */
 export function logEntry(log: Log, { steps }: Entry): void {
   for (const step of steps) {
     const note = asNote(step);
-    if (note && note.level !== 'debug') log(note.level, withoutPushKeys(note.text));
+    if (note && note.level !== 'debug') log(note.level, withoutUrlKeys(note.text));
     const line = shownLine(step);
     if (line?.startsWith('LOG ')) log('info', line);
   }

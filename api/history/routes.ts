@@ -3,8 +3,9 @@ import { quote } from '../../machines/common/text.js';
 import { UserError } from '../../machines/common/user-error.js';
 import type { Controller } from '../controller/controller.js';
 import { allow } from '../http/access.js';
+import { HttpError } from '../http/http-error.js';
 import { readQuery, type Query } from '../http/read-request.js';
-import { mayReadRules, withoutRuleText } from '../http/rule-text.js';
+import { mayReadRules, namesWithheldText, withoutRuleText } from '../http/rule-text.js';
 import type { History } from './history.js';
 import { queryJournal } from './journal-queries.js';
 
@@ -47,13 +48,13 @@ async function listEntries(history: History, query: Query): Promise<object> {
   return { entries, next: null };
 }
 
-async function explain(history: History, query: Query): Promise<object> {
+async function explain(history: History, query: Query, showsRules: boolean): Promise<object> {
   const { name, rule } = query;
   const seq = seqAsked(history, query);
   if (name !== undefined && rule === undefined)
     return (await import('../../actors/replay/why.js')).why(history, name, seq, history.zone);
   if (rule !== undefined && name === undefined)
-    return (await import('../../actors/replay/why-not.js')).whyNot(history, rule, seq, history.zone);
+    return (await import('../../actors/replay/why-not.js')).whyNot(history, rule, seq, history.zone, { showsRules });
   throw new UserError('give either name or rule');
 }
 
@@ -66,8 +67,11 @@ export function journalRoutes(controller: Controller): void {
     controller.web.app.get(path, allow('viewer'), async ({ query, caller }, reply) => {
       const given = readQuery(query, known, (name) => `unknown parameter ${name}; there are ${known.join(', ')}`);
       const asked = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== ''));
-      const body = await queryJournal(controller, (history) => answer(history, asked));
-      const json = JSON.stringify(body, mayReadRules(caller) ? undefined : withoutRuleText);
+      const showsRules = mayReadRules(caller);
+      if (!showsRules && namesWithheldText(asked['name'] ?? ''))
+        throw new HttpError(403, 'only an administrator may look for a URL; ask for its rule instead');
+      const body = await queryJournal(controller, (history) => answer(history, asked, showsRules));
+      const json = JSON.stringify(body, showsRules ? undefined : withoutRuleText);
       return reply.type('application/json').send(json);
     });
   };

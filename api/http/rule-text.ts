@@ -4,6 +4,12 @@ import type { Caller } from './access.js';
 /** Rule text can hold a password, as in a URL, so it is for those who may read the rule files. */
 export const mayReadRules = ({ role }: Caller): boolean => role === 'administrator';
 
+/** Whether a name, with or without its keyword, has a part that is withheld. A search for it would confirm a guess. */
+export function namesWithheldText(typed: string): boolean {
+  const name = typed.trim().replace(/\s+/g, ' ');
+  return [name, `URL ${name}`].some((subject) => withoutUrlKeys(subject) !== subject);
+}
+
 function isRuleText(key: string, holder: Readonly<Record<string, unknown>>): boolean {
   if (key === 'actions' || key === 'source') return 'origin' in holder;
   if (key === 'before') return 'rule' in holder;

@@ -52,9 +52,12 @@ export class Observer {
     return this.options.replacer;
   }
 
+  /** A filter sees a name as its client would, or it could find what is withheld letter by letter. */
   wants(name: string): boolean {
-    const { filters } = this.options;
-    return filters.length === 0 || filters.some((filter) => name.toLowerCase().includes(filter));
+    const { filters, replacer } = this.options;
+    if (filters.length === 0) return true;
+    const shown = String(replacer ? replacer.call({}, 'name', name) : name).toLowerCase();
+    return filters.some((filter) => shown.includes(filter));
   }
 
   send(item: Item): void {
