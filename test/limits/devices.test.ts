@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { request, type ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import type { DriverLink } from '../../actors/driver.js';
 import { VirtualClock } from '../../actors/runtime/virtual-clock.js';
 import { CameraClient } from '../../drivers/cameras/client.js';
@@ -26,6 +26,7 @@ import { webPeer } from '../support/network-peers.js';
 import { TOKEN, castellan } from '../support/processes.js';
 import { tempFolder } from '../support/sites.js';
 import { fakeClocks } from '../support/wall-clock.js';
+import { fakeTimers } from './support.js';
 import { KIB, MIB } from './table.js';
 
 const LOOPBACK = '127.0.0.1';
@@ -488,8 +489,7 @@ describe('cameras', () => {
   });
 
   test('a frame has 5 s to arrive', async () => {
-    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
-    onTestFinished(() => void vi.useRealTimers());
+    fakeTimers('Timeout');
     const after = (ms: number) => frameFrom((response) => (vi.advanceTimersByTime(ms), response.end(jpegOf(1))));
     expect([await after(4999), await after(5000)]).toEqual([jpegOf(1).length, 'no answer came within 5 s']);
   });

@@ -11,6 +11,7 @@ import { programSettings } from '../../machines/site/sections/programs.js';
 import { createActor, SimulatedClock } from 'xstate';
 import { times } from '../support/bounds.js';
 import { makeSite } from '../support/sites.js';
+import { fakeTimers } from './support.js';
 import { MIB } from './table.js';
 
 const program = (body = '') => `export default async function main(api) {\n${body}\n}\n`;
@@ -81,8 +82,7 @@ test('a program that has not returned 5 s after SevEmergExit is killed', async (
   const { running, logs } = supervised('api.messageLog(process.pid); for (;;) await api.EventGet();');
   await expect.poll(() => logs).toHaveLength(2);
   const signal = () => process.kill(Number(logs[1]), 0);
-  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
-  onTestFinished(() => void vi.useRealTimers());
+  fakeTimers('Timeout');
   running.life.send({ type: 'STOP' });
   vi.advanceTimersByTime(4999);
   expect([running.state, signal()]).toEqual(['stopping', true]);
