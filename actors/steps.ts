@@ -11,6 +11,8 @@ export type Step =
   | readonly [kind: 'event', cause: number, subject: string, value: string, previous?: string | null]
   /** A state changed, or was removed, without an event. */
   | readonly [kind: 'state', cause: number, subject: string, value: string | null]
+  /** A datapoint's value became too old or unreadable, or counts again. */
+  | readonly [kind: 'stale', cause: number, point: string, isStale: boolean]
   | readonly [kind: 'rule', cause: number, rule: string]
   /** `id` is null for a command that was refused at once; a note follows. */
   | readonly [kind: 'command', cause: number, line: string, id: number | null]
@@ -45,6 +47,9 @@ export const asEvent = (step?: Step): { subject: string; value: string; previous
 export const asChange = (step?: Step): { subject: string; value: string | null } | undefined =>
   step?.[0] === 'event' || step?.[0] === 'state' ? { subject: step[2], value: step[3] } : undefined;
 
+export const asStale = (step?: Step): { point: string; isStale: boolean } | undefined =>
+  step?.[0] === 'stale' ? { point: step[2], isStale: step[3] } : undefined;
+
 export const asCommand = (step?: Step): { line: string; isRefused: boolean } | undefined =>
   step?.[0] === 'command' ? { line: step[2], isRefused: step[3] === null } : undefined;
 
@@ -73,4 +78,4 @@ export function rulesFiredByInput(steps: readonly Step[], subject: string): stri
 
 /** Whether a step has changed something, or sent something. */
 export const isEffect = (step: Step): boolean =>
-  !['rule', 'note', 'held'].includes(step[0]) && !asCommand(step)?.isRefused;
+  !['rule', 'note', 'held', 'stale'].includes(step[0]) && !asCommand(step)?.isRefused;

@@ -73,6 +73,8 @@ export function describeStep(step: Step, zone: Zone): string {
         : `event ${name} = ${detail} (was ${previous ?? 'unset'})`;
     case 'state':
       return detail === null ? `state ${name} removed` : `state ${name} = ${detail}`;
+    case 'stale':
+      return `${name} is ${detail ? 'stale' : 'no longer stale'}`;
     case 'rule':
       return `rule ${name}`;
     case 'command':

@@ -4,6 +4,9 @@ import type { Archive, JournalRow, JournalSource, RecordedEntry, RecordedInput, 
 /** Just inside what a date can hold. */
 const FARTHEST_TIME = 8e15;
 
+/** What reading entries needs of an archive. */
+export type JournalAccess = Pick<Archive, 'journal' | 'yieldToOthers'>;
+
 export const isTime = (at: unknown): at is number => typeof at === 'number' && Math.abs(at) < FARTHEST_TIME;
 
 const isInput = (value: unknown): value is RecordedInput =>
@@ -43,7 +46,7 @@ export function entryAt(journal: JournalSource, seq: number): RecordedEntry | un
   return row && entryOf(row);
 }
 
-export async function* pagesOf(archive: Archive, scan: Scan): AsyncGenerator<readonly JournalRow[]> {
+export async function* pagesOf(archive: JournalAccess, scan: Scan): AsyncGenerator<readonly JournalRow[]> {
   for (let rest: Scan | undefined = scan; rest;) {
     const page = archive.journal.page(rest);
     yield page.rows;
@@ -53,7 +56,7 @@ export async function* pagesOf(archive: Archive, scan: Scan): AsyncGenerator<rea
 }
 
 /** Passes over damaged rows, which only a replay reports. */
-export async function* entriesOf(archive: Archive, scan: Scan): AsyncGenerator<RecordedEntry> {
+export async function* entriesOf(archive: JournalAccess, scan: Scan): AsyncGenerator<RecordedEntry> {
   for await (const rows of pagesOf(archive, scan)) {
     for (const row of rows) {
       const entry = entryOf(row);

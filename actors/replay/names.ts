@@ -1,7 +1,7 @@
 import { UserError } from '../../machines/common/user-error.js';
 import type { RulePlace } from '../../machines/rules/rule.js';
 import { isPointSubject, isVariableSubject, pointSubject } from '../../machines/rules/subjects.js';
-import { armedActor, asChange, asCommand, asHeld, asWake, type Step } from '../steps.js';
+import { armedActor, asChange, asCommand, asHeld, asStale, asWake, type Step } from '../steps.js';
 
 /** A text as it stands inside the journal's JSON. */
 export const needle = (text: string): string => JSON.stringify(text).slice(1, -1);
@@ -47,7 +47,8 @@ export class TypedName {
   isIn(step: Step): boolean {
     const subject =
       (asChange(step) ?? writeOf(step) ?? heldWriteOf(step))?.subject ?? armedActor(step) ?? asWake(step)?.actor;
-    return subject !== undefined && this.fits(subject);
+    const stale = asStale(step);
+    return stale ? this.fits(pointSubject(stale.point)) : subject !== undefined && this.fits(subject);
   }
 }
 

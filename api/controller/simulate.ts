@@ -34,14 +34,26 @@ export function readScenario(file: string): Pick<SimulationOptions, 'scenario' |
   return { scenario: parseScenario(file, text), scenarioFolder: dirname(file) };
 }
 
-async function openStore(data: string | undefined): Promise<{ store: Store; close(): void }> {
+interface OpenedStore {
+  readonly store: Store;
+  /** Does what a running controller does beside its commits. */
+  finish?(site: LoadedSite): Promise<void>;
+  close(): void;
+}
+
+async function openStore(data: string | undefined): Promise<OpenedStore> {
   if (data === undefined) return { store: new MemoryStore(), close: () => undefined };
-  const [{ openDataFolder }, { SqliteStore }] = await Promise.all([
+  const [{ TrendWriter }, { openDataFolder }, { SqliteStore }] = await Promise.all([
+    import('../../storage/trends/trend-writer.js'),
     import('../../storage/database/open.js'),
     import('../../storage/store/sqlite-store.js'),
   ]);
   const folder = await openDataFolder(data, { durable: false });
-  return { store: new SqliteStore(folder.database), close: () => folder.close() };
+  return {
+    store: new SqliteStore(folder.database),
+    finish: ({ config }) => new TrendWriter(folder.database, () => Promise.resolve()).catchUp(config.history),
+    close: () => folder.close(),
+  };
 }
 
 /** Runs a scenario on the virtual clock, and returns the expectations that failed. */
@@ -55,13 +67,15 @@ export async function runSimulation(options: SimulationOptions): Promise<string[
   let current = await load(site, ({ zone }) => startOf(scenario, zone));
   const opened = await openStore(data);
   try {
-    return await runScenario(scenario, current, {
+    const failures = await runScenario(scenario, current, {
       yieldToOthers: () => setImmediate(),
       ...output,
       store: opened.store,
       reload: async (folder, at) =>
         (current = await load(folder === undefined ? current.folder : resolve(scenarioFolder, folder), at, current)),
     });
+    await opened.finish?.(current);
+    return failures;
   } finally {
     opened.close();
   }

@@ -6,7 +6,7 @@ import { isZoneName, Zone } from '../../machines/calendar/zone.js';
 import { setLatest } from '../../machines/common/bounded-map.js';
 import { messageOf } from '../../machines/common/text.js';
 import { UserError } from '../../machines/common/user-error.js';
-import { CONFIG_VERSION, siteConfigSchema } from '../../machines/site/config.js';
+import { CONFIG_VERSION, siteConfigSchema, type SiteConfig } from '../../machines/site/config.js';
 import type { Site, SiteSource } from '../../machines/site/site.js';
 import type { Database } from '../../storage/database/database.js';
 import { JournalReader } from '../../storage/journal/journal-reader.js';
@@ -41,18 +41,23 @@ export class History implements Archive {
   onProgress: ((seq: number) => void) | undefined;
   private readonly sites = new Map<string, Site>();
   private knownZone: Zone | undefined;
+  private knownConfig: SiteConfig | undefined;
   private restedAt = performance.now();
 
-  constructor(private readonly database: Database) {
+  constructor(readonly database: Database) {
     this.journal = new JournalReader(database);
   }
 
   /** The time zone of the latest site. Times are read and shown in it. */
   get zone(): Zone {
-    if (this.knownZone) return this.knownZone;
+    return (this.knownZone ??= new Zone(this.latestConfig?.timezone ?? 'UTC'));
+  }
+
+  /** The settings of the latest site. One that an older Castellan stored lacks the newer sections. */
+  get latestConfig(): Partial<SiteConfig> | undefined {
+    if (this.knownConfig) return this.knownConfig;
     const id = this.journal.siteAt(this.journal.extent().toSeq);
-    const source = id === undefined ? undefined : this.journal.source(id);
-    return (this.knownZone = new Zone(source?.config.timezone ?? 'UTC'));
+    return (this.knownConfig = id === undefined ? undefined : this.journal.source(id)?.config);
   }
 
   async site(id: string): Promise<Site | undefined> {
@@ -86,11 +91,16 @@ export class History implements Archive {
   }
 
   /** The same, for times as users type them. `prefix` is what stands before an option's name, such as `--`. */
-  typedRange({ from, to }: TypedRange, prefix: string): TimedRange {
+  typedRange(typed: TypedRange, prefix: string): TimedRange {
+    const { fromAt, toAt } = this.typedTimes(typed, prefix);
+    return this.range(fromAt, toAt);
+  }
+
+  typedTimes({ from, to }: TypedRange, prefix: string): { fromAt: number | undefined; toAt: number | undefined } {
     const [fromAt, toAt] = [timeOption(`${prefix}from`, from, this.zone), this.endOf(`${prefix}to`, to)];
     if (fromAt !== undefined && toAt !== undefined && toAt < fromAt)
       throw new UserError(`${prefix}to must not be earlier than ${prefix}from`);
-    return this.range(fromAt, toAt);
+    return { fromAt, toAt };
   }
 
   /** The last input up to a time as users type it, or the last of all. */

@@ -4,6 +4,7 @@ import { MINUTE_MS, SECOND_MS } from '../../machines/common/durations.js';
 import { messageOf } from '../../machines/common/text.js';
 import type { JournalRetention, RunningCore } from '../../storage/journal/retention.js';
 import type { Controller } from '../controller/controller.js';
+import type { TrendKeeper } from './trend-keeper.js';
 
 const FIRST_PASS_MS = SECOND_MS;
 const BETWEEN_PASSES_MS = MINUTE_MS;
@@ -12,10 +13,11 @@ const MOST_INPUTS_BETWEEN_PASSES = 20_000;
 /** How long pruning works before it yields: too short to delay a rule, and long enough to outrun a flood. */
 const STRETCH_MS = 10;
 
-/** Applies the journal's bounds soon after a start or a reload, and then once a minute or sooner. */
+/** Reads the journal into the trends and applies the bounds of both: soon after a start or a reload, and then once a minute or sooner. */
 export function pruning(controller: Controller): void {
   const stop = new AbortController();
   let retention: JournalRetention | undefined;
+  let trends: TrendKeeper | undefined;
   let timer: NodeJS.Timeout | undefined;
   let latest = Promise.resolve();
   let inputsSincePass = 0;
@@ -33,12 +35,15 @@ export function pruning(controller: Controller): void {
   };
   const prune = async (): Promise<void> => {
     const { JournalRetention } = await import('../../storage/journal/retention.js');
+    const { TrendKeeper } = await import('./trend-keeper.js');
     stop.signal.throwIfAborted();
     inputsSincePass = 0;
     // A repair replaces the database.
     const { database } = controller.data;
     if (retention?.database !== database) retention = new JournalRetention(database, rest, core);
-    await retention.prune(controller.site.config.journal);
+    const keeper = (trends ??= new TrendKeeper(controller, rest, stop.signal));
+    await keeper.update();
+    await retention.prune(controller.site.config.journal, (seq) => keeper.update(seq));
     faults.clear();
   };
   const complain = (error: unknown): void => {

@@ -21,3 +21,7 @@ export function readQuery(given: unknown, known: readonly string[], refusal: (na
   }
   return given as Query;
 }
+
+/** An offset's plus arrives as a space, unless the caller thought of escaping it. */
+export const timeParameter = (query: Query, name: string): string | undefined =>
+  query[name]?.replace(/(:\d\d(?:\.\d+)?) (\d\d(?::?\d\d)?)$/, '$1+$2');

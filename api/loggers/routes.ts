@@ -8,7 +8,7 @@ import { timeOption } from '../cli/time-option.js';
 import type { Controller } from '../controller/controller.js';
 import { allow } from '../http/access.js';
 import { HttpError } from '../http/http-error.js';
-import { type Query, readBody, readQuery } from '../http/read-request.js';
+import { type Query, readBody, readQuery, timeParameter } from '../http/read-request.js';
 import type { Receipt } from '../types.js';
 import { correctionBody, correctionOf, correctionsOf } from './corrections.js';
 import { listLoggers, loggerTable, UnknownLogger } from './logger-table.js';
@@ -23,10 +23,6 @@ function choice<Word extends string>(query: Query, name: string, words: readonly
   if (word === undefined) throw new UserError(`${name} is one of ${words.join(', ')}, not ${quote(given)}`);
   return word;
 }
-
-/** An offset's plus arrives as a space, unless the caller thought of escaping it. */
-const timeParameter = (query: Query, name: string): string | undefined =>
-  query[name]?.replace(/(:\d\d(?:\.\d+)?) (\d\d(?::?\d\d)?)$/, '$1+$2');
 
 /** Lets the rules run between pages, however fast the caller reads. */
 async function* paced(pages: Iterable<string>): AsyncGenerator<string> {

@@ -1,17 +1,9 @@
 import { oneLine } from '../../machines/common/text.js';
+import { textCell } from '../cli/csv.js';
 import type { LoggerTable } from './logger-table.js';
 
 export const FORMATS = ['csv', 'json'] as const;
 export type Format = (typeof FORMATS)[number];
-
-/** Also after a semicolon, where a spreadsheet in much of Europe starts a new cell. */
-const FORMULA_START = /(^|;)(?=[\s"]*[=+\-@＝＋－＠])/g;
-
-/** A cell of text. An apostrophe keeps a spreadsheet from taking it for a formula. */
-function textCell(text: string): string {
-  const inert = oneLine(text).replace(FORMULA_START, "$1'");
-  return /[",;]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
-}
 
 /** Only the headings hold users' text. The rows are times and numbers of our own making. */
 function* csv({ columns, pages }: LoggerTable): Generator<string> {

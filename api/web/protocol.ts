@@ -6,6 +6,7 @@ import type { Control } from '../../machines/console/controls.js';
 import type { Role } from '../../machines/console/roles.js';
 import type { ScheduleDraft } from '../../machines/console/schedule-draft.js';
 import type { KeywordForm } from '../../machines/rules/keyword.js';
+import type { PeriodFigures, TimedValue } from '../../machines/trends/thinning.js';
 import type { ServerState } from '../types.js';
 
 export type { RecordedEntry } from '../../actors/replay/archive.js';
@@ -166,6 +167,33 @@ export interface LiveUpdate {
   readonly now: number;
   readonly answers: Readonly<Record<string, TopicAnswer>>;
 }
+
+/** The answer of `GET /api/console/trend?name&from&to[&most]`. Times are epoch milliseconds. */
+export type Trend =
+  | { readonly by: 'nothing'; readonly reason: string }
+  | {
+      readonly by: 'change';
+      /** The last value lasts until here. */
+      readonly untilAt: number;
+      /** The value at the start of the range. */
+      readonly before: string | null;
+      readonly changes: readonly TimedValue[];
+      /** There were more than `most`: the peaks are kept. */
+      readonly isThinned: boolean;
+      readonly commands: readonly TimedValue[];
+      /** Where it had no value or was stale, or its server or the controller was away. */
+      readonly gaps: readonly (readonly [fromAt: number, toAt: number])[];
+    }
+  /** For a long or old range. A period in which the value was never a number is left out. */
+  | {
+      readonly by: 'period';
+      readonly untilAt: number;
+      readonly periodMs: number;
+      readonly periods: readonly PeriodFigures[];
+    };
+
+/** The answer of `GET /api/console/sparklines?names`, one name a line: the last 24 hours' means, null in a gap. */
+export type Sparklines = Readonly<Record<string, readonly (number | null)[]>>;
 
 export interface ScheduleScope {
   /** Null for every group. */

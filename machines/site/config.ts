@@ -7,6 +7,7 @@ import { dataLoggersSection } from './sections/data-loggers.js';
 import { failoverSection } from './sections/failover.js';
 import { fileLogSection } from './sections/file-log.js';
 import { heartbeatSection } from './sections/heartbeat.js';
+import { historySection } from './sections/history.js';
 import { httpSection } from './sections/http.js';
 import { ioServersSection } from './sections/io-servers.js';
 import { ioStartOrderSection } from './sections/io-start-order.js';
@@ -59,6 +60,7 @@ export const siteConfigSchema = z.strictObject({
   alarms: alarmsSection,
   calendars: calendarsSection,
   heartbeat: heartbeatSection,
+  history: historySection,
 });
 
 /** site.yaml with every default filled in, the machine's time zone among them. */

@@ -5,6 +5,7 @@ import { isDamage } from '../database/faults.js';
 import { giveToFolderOwner, publish, removeDraft, requireRoom } from '../database/files.js';
 import { checkFile, connect } from '../database/inspect.js';
 import { storedVersion } from '../database/migrate.js';
+import { SERIES_IN_BATCH } from '../trends/tables.js';
 
 /** Left for the controller's own commits. */
 const SPARE_BYTES = 256 * 1024;
@@ -19,6 +20,18 @@ function copyWhole(source: string, draft: string): void {
   }).close();
 }
 
+/** The batches of changes that are not in the hourly figures yet, and in any case the last. */
+const FIRST_BATCH = `min((SELECT coalesce(max(last_batch), 0) + 1 FROM source.trend_days),
+  (SELECT coalesce(max(id), 0) FROM source.trend_batches))`;
+
+/** The rows that a copy without history keeps, as a condition. Empty for all. */
+function recentRows(table: string): string {
+  if (table === 'trend_batches') return `id >= ${FIRST_BATCH}`;
+  if (table === 'trend_changes') return `key >= ${FIRST_BATCH} * ${SERIES_IN_BATCH}`;
+  const isJournal = table === 'journal' || table === 'checkpoints';
+  return isJournal ? 'seq >= (SELECT coalesce(max(seq), 0) FROM source.checkpoints)' : '';
+}
+
 /** It goes by the source's own schema, whatever tables later formats add. */
 function copyTables(sqlite: Sqlite.Database): void {
   const parts = sqlite
@@ -29,9 +42,8 @@ function copyTables(sqlite: Sqlite.Database): void {
   for (const { type, name, sql } of parts) {
     sqlite.exec(sql);
     if (type !== 'table') continue;
-    const isHistory = name === 'journal' || name === 'checkpoints';
-    const recent = isHistory ? 'WHERE seq >= (SELECT coalesce(max(seq), 0) FROM source.checkpoints)' : '';
-    sqlite.exec(`INSERT INTO main.${quoted(name)} SELECT * FROM source.${quoted(name)} ${recent}`);
+    const recent = recentRows(name);
+    sqlite.exec(`INSERT INTO main.${quoted(name)} SELECT * FROM source.${quoted(name)} ${recent && `WHERE ${recent}`}`);
   }
   sqlite.pragma(`main.user_version = ${sqlite.pragma('source.user_version', { simple: true }) as number}`);
 }

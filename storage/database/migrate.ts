@@ -5,6 +5,8 @@ import type { Database } from './database.js';
 
 /** The number of migrations, kept in SQLite's `user_version`. */
 export const DATABASE_VERSION = Object.keys(DATABASE_MIGRATIONS).length;
+/** The commands that only read need no upgrade from this format on. */
+export const OLDEST_FORMAT_READ = 2;
 
 function appliedMigrations(database: Database): string[] {
   if ((database.sqlite.pragma('table_info(kysely_migration)') as unknown[]).length === 0) return [];

@@ -9,7 +9,7 @@ import { DATABASE_FILE, sizeOf } from './files.js';
 import { checkClosedFile, connect } from './inspect.js';
 import { installDatabase } from './install.js';
 import { lockDataFolder } from './lock.js';
-import { DATABASE_VERSION, migrateDatabase, storedVersion } from './migrate.js';
+import { DATABASE_VERSION, OLDEST_FORMAT_READ, migrateDatabase, storedVersion } from './migrate.js';
 
 /** Three times SQLite's default. Each pass over the log holds up a commit, and writes the busy pages once more. */
 const WAL_PAGES = 3000;
@@ -41,7 +41,7 @@ export function openReadOnly(folder: string): Database {
   try {
     if (sizeOf(file) === 0) throw new Damage('the file is empty');
     return connect(file, { readonly: true }, (database) => {
-      if (storedVersion(database) < DATABASE_VERSION)
+      if (storedVersion(database) < OLDEST_FORMAT_READ)
         throw new UserError(`${file} is in an older format; castellan migrate upgrades it, as does the next start`);
     });
   } catch (error) {

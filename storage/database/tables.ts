@@ -1,7 +1,9 @@
 import type { LoggerTables } from '../loggers/tables.js';
 
+import type { TrendTables } from '../trends/tables.js';
+
 /** The schema as the latest migration leaves it. Text columns named for a structure hold JSON. */
-export interface Tables extends LoggerTables {
+export interface Tables extends LoggerTables, TrendTables {
   state: { kind: string; name: string; version: number; data: string };
   journal: { seq: number; at: number; input: string; steps: string };
   sites: { id: string; source: string };

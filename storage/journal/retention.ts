@@ -58,8 +58,11 @@ export class JournalRetention {
     this.journal = new JournalReader(database);
   }
 
-  /** Returns how many inputs it removed. */
-  async prune({ keepDays, maxMegabytes }: SiteConfig['journal']): Promise<number> {
+  /** Returns how many inputs it removed. `beforeRemoving` is the last chance to read those up to `seq`. */
+  async prune(
+    { keepDays, maxMegabytes }: SiteConfig['journal'],
+    beforeRemoving?: (seq: number) => Promise<void>,
+  ): Promise<number> {
     const { journal } = this;
     const mostBytes = maxMegabytes * BYTES_IN_MEGABYTE;
     // While the whole database is within the bound, the journal need not be measured.
@@ -75,6 +78,7 @@ export class JournalRetention {
       isLarge ? await this.cutForSize(marks, newest.seq, mostBytes) : 0,
     );
     if (cutSeq < (journal.edge('asc')?.seq ?? Infinity)) return 0;
+    await beforeRemoving?.(cutSeq);
     const removed = await this.removeUpTo(cutSeq, marks);
     await this.removeUnusedSites();
     return removed;

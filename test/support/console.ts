@@ -2,6 +2,7 @@ import { expect } from 'vitest';
 import { PASSWORD, addAccounts } from '../api/console/console-site.js';
 import { useBrowser } from './browser.js';
 import { runSite, startCastellan } from './processes.js';
+import { liveThrough, schoolFiles } from './school.js';
 import { makeSite, type Files } from './sites.js';
 
 export const HTML = '<img src=x onerror=alert(1)><b>bold</b>';
@@ -17,8 +18,8 @@ export async function logIn(page, name: string) {
 export function useConsole() {
   const newTab = useBrowser();
   /** The real command, and a tab that is logged in to it. */
-  async function openConsole(files: Files, view: string, name = 'ada', options = {}) {
-    const site = makeSite(files);
+  async function openConsole(files: Files | string, view: string, name = 'ada', options = {}) {
+    const site = typeof files === 'string' ? files : makeSite(files);
     const accounts = await addAccounts(site);
     const running = await runSite(site);
     const { page, faults } = await newTab(options);
@@ -31,7 +32,14 @@ export function useConsole() {
     return { site, accounts, running, page, faults, button, card, go, variable };
   }
 
-  return { newTab, openConsole };
+  /** The school example, which has been running for `hours`. */
+  async function openSchool(view: string, { name = 'ada', hours = 50, files = {}, ...options } = {}) {
+    const site = makeSite({ ...schoolFiles(), ...files });
+    await liveThrough(site, hours);
+    return openConsole(site, view, name, options);
+  }
+
+  return { newTab, openConsole, openSchool };
 }
 
 export async function emulatedGateway() {

@@ -48,7 +48,7 @@ export class Datapoints implements Subsystem {
   /** A rule that a load adds does not fire for a datapoint that is stale already, as with any other state. */
   beforeInit(): void {
     const { rules, site, values } = this.core;
-    for (const point of this.doubted.dropUnowned(site)) rules.touch(staleSubject(point), 'ON');
+    for (const point of this.doubted.dropUnowned(site)) this.noteStale(point, false);
     this.failed.reindex();
     this.findWatched();
     const kept = [...values.all.keys()].filter((subject) => subject.startsWith(STALE_PREFIX));
@@ -126,7 +126,7 @@ export class Datapoints implements Subsystem {
 
   /** Without a reason, they have passed their `maxAgeMinutes`. */
   markStale(points: readonly string[], reason: string | undefined): void {
-    const { site, turn, rules } = this.core;
+    const { site, turn } = this.core;
     const marked = points.filter(
       (point) => !this.awaitsReport(point) && (reason ?? site.pointSettings.maxAgeMs(point)) !== undefined,
     );
@@ -139,7 +139,7 @@ export class Datapoints implements Subsystem {
     );
     turn.commitBy(CommitPriority.lazy);
     for (const point of marked) {
-      rules.touch(staleSubject(point), 'OFF');
+      this.noteStale(point, true);
       this.announce(point);
     }
   }
@@ -193,11 +193,18 @@ export class Datapoints implements Subsystem {
       turn.note(this.doubted.get(point) === 'tooOld' ? 'info' : 'debug', `${point} reports again`);
       turn.commitBy(CommitPriority.lazy);
       this.doubted.set(point, undefined);
-      this.core.rules.touch(staleSubject(point), 'ON');
+      this.noteStale(point, false);
     }
     if (this.watched.size === 0) return;
     if (point.endsWith(`.${CONNECTION_POINT}`)) this.connectionChanged(splitPoint(point).server);
     this.announce(point);
+  }
+
+  /** The step is what makes a gap in the datapoint's history. */
+  private noteStale(point: string, isStale: boolean): void {
+    const { turn, rules } = this.core;
+    turn.record(['stale', turn.cause.step, point, isStale]);
+    rules.touch(staleSubject(point), isStale ? 'OFF' : 'ON');
   }
 
   private announce(point: string): void {

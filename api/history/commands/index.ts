@@ -20,6 +20,12 @@ export function historyCommands(program: Command): void {
     .addOption(new Option('--follow', 'go on printing what comes').conflicts('to'))
     .option('--json', 'print each input as a line of JSON')
     .action(lazyAction(() => import('./log.js'), 'printLog'));
+  siteCommand(program, 'history', 'print the changes of a datapoint or variable as CSV; SITE may also be a bundle')
+    .argument('<NAME>', 'a datapoint or a variable')
+    .option('--from <T>', 'the first time (default: as far back as it is kept)')
+    .option('--to <T>', 'the last time (default: now)')
+    .option('--hourly', "print each hour's minimum, mean and maximum, which are kept for years")
+    .action(lazyAction(() => import('./trend.js'), 'printTrend'));
   siteCommand(program, 'why', 'explain the last change of a datapoint or variable; SITE may also be a bundle')
     .argument('[NAME]', 'a datapoint or a variable')
     .option('--rule <FILE:LINE>', 'in place of NAME: explain why this rule did not fire')

@@ -14,6 +14,7 @@ const DEEPEST_INDENT = 5;
 const KINDS: Readonly<Record<ReturnType<typeof stepKind>, string>> = {
   event: 'event',
   state: 'state',
+  stale: 'stale',
   rule: 'rule',
   command: 'send',
   show: 'show',

@@ -16,6 +16,8 @@ export function stepText(step: Step): string {
       return detail === '' && previous === undefined ? name : `${name} = ${detail}`;
     case 'state':
       return detail === null ? `${name} removed` : `${name} = ${detail}`;
+    case 'stale':
+      return `${name} is ${detail ? 'stale' : 'no longer stale'}`;
     case 'command':
       return `${name}${detail === null ? ' (refused)' : ''}`;
     case 'held':
