@@ -4,21 +4,37 @@ export interface PageRoute {
   readonly view: string;
   /** What the view shows, such as an actor or a page. May be empty. */
   readonly item: string;
+  /** What follows a question mark, as in `#/journal?name=k.1`. */
+  readonly query: URLSearchParams;
 }
 
 function read(): PageRoute {
-  const [, view = '', item = ''] = /^#\/([^/]*)\/?(.*)$/.exec(location.hash) ?? [];
+  const [, view = '', item = '', search] = /^#\/([^/?]*)\/?([^?]*)\??(.*)$/.exec(location.hash) ?? [];
+  const query = new URLSearchParams(search);
   try {
-    return { view, item: decodeURIComponent(item) };
+    return { view, item: decodeURIComponent(item), query };
   } catch {
-    return { view, item };
+    return { view, item, query };
   }
 }
 
 export const route = new Observable(read());
 addEventListener('hashchange', () => route.set(read()));
 
-export const href = (view: string, item = ''): string => `#/${view}${item && `/${encodeURIComponent(item)}`}`;
+/** Parts of the query that are undefined are left out. */
+export function href(view: string, item = '', query: Record<string, string | number | undefined> = {}): string {
+  const search = Object.entries(query)
+    .flatMap(([key, value]) => (value === undefined ? [] : `${key}=${encodeURIComponent(value)}`))
+    .join('&')
+    .replaceAll('%2C', ',');
+  return `#/${view}${item && `/${encodeURIComponent(item)}`}${search && `?${search}`}`;
+}
+
+/** Goes to an address without adding a step for the browser's Back button. */
+export function replaceRoute(address: string): void {
+  history.replaceState(null, '', address);
+  route.set(read());
+}
 
 export interface ViewProps {
   /** What follows the view's name in the address. May be empty. */
