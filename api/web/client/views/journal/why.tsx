@@ -8,9 +8,11 @@ import { Card, Pending } from '../../parts/layout.js';
 import type { Asking, WhyQuery } from './question.js';
 import { WhyRule } from './why-rule.js';
 import { WhyValue } from './why-value.js';
+import './why.css';
 
 export function Why({ question, onAsk }: Asking & { question: WhyQuery }): VNode {
-  const { data, error } = useFetch<Explanation | RuleExplanation>(withQuery('/api/why', { ...question }));
+  const at = typeof question.at === 'number' ? new Date(question.at).toISOString() : question.at;
+  const { data, error } = useFetch<Explanation | RuleExplanation>(withQuery('/api/why', { ...question, at }));
   const frame = usePaneFocus<HTMLDivElement>();
   // The button that asked the next question has gone with the last answer.
   useEffect(() => frame.current?.focus({ preventScroll: true }), [question]);
