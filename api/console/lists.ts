@@ -1,18 +1,19 @@
 // The lists that can be long. They are searched here, and only what fits on a screen is sent.
 import type { StateValue } from 'xstate';
 import type { AlarmView, StateView } from '../../actors/state-view.js';
-import { isFailureWord, type PointInfo } from '../../machines/datapoints.js';
+import { LIMITS } from '../../machines/common/limits.js';
 import { isPointSubject, isVariableSubject, pointOf } from '../../machines/rules/subjects.js';
 import { byUrgency } from '../alarms/urgency.js';
 import type { PointCatalogue } from '../controller/point-catalogue.js';
 import { shownId } from '../inspector/actor-name.js';
-import type { ActorRow, Device, Matches, Search, ValueRow } from '../web/protocol.js';
+import type { ActorRow, LastChange, Matches, Search, ValueRow } from '../web/protocol.js';
+import { doubtOf } from './devices.js';
 import { readingText } from './readings.js';
 
-const collator = new Intl.Collator('en', { numeric: true });
+export const collator = new Intl.Collator('en', { numeric: true });
 
 /** Every word must occur. */
-function matcher(search: string): (text: string) => boolean {
+export function matcher(search: string): (text: string) => boolean {
   const words = search.toLowerCase().split(/\s+/).filter(Boolean);
   return (text) => words.length === 0 || words.every((word) => text.toLowerCase().includes(word));
 }
@@ -57,64 +58,35 @@ export function listAlarms(state: StateView, { search, limit }: Search): Matches
   return { rows: found.sort(byUrgency).slice(0, limit), total: found.length };
 }
 
-export function listValues(catalogue: PointCatalogue, { search, limit }: Search): Matches<ValueRow> {
+export function listValues(
+  catalogue: PointCatalogue,
+  { search, limit }: Search,
+  changeOf: (subject: string) => LastChange | undefined,
+): Matches<ValueRow> {
   const { state } = catalogue;
   const matches = matcher(search);
-  const found: [name: string, value: string][] = [];
+  const labelOf = (name: string): string => {
+    const { room, label } = isVariableSubject(name) ? {} : catalogue.info(name);
+    return [room, label].filter(Boolean).join(' · ');
+  };
+  const found: [name: string, value: string, subject: string][] = [];
   for (const [subject, value] of state.values) {
     const name = isPointSubject(subject) ? pointOf(subject) : isVariableSubject(subject) ? subject : undefined;
-    if (name !== undefined && matches(name)) found.push([name, value]);
+    if (name !== undefined && (matches(name) || matches(`${labelOf(name)} ${name}`)))
+      found.push([name, value, subject]);
   }
-  const rows = firstByName(found, limit, ([name]) => name).map(([name, value]) => ({
-    name,
-    value: readingText(value, isVariableSubject(name) ? {} : catalogue.info(name)),
-    isStale: !isVariableSubject(name) && state.isStale(name),
-    hold: state.holdOn(name),
-  }));
+  const rows = firstByName(found, limit, ([name]) => name).map(([name, value, subject]): ValueRow => {
+    const isPoint = isPointSubject(subject);
+    return {
+      name,
+      label: labelOf(name) || undefined,
+      value: readingText(value, isPoint ? catalogue.info(name) : {}),
+      stored: value.length <= LIMITS.nameLength ? value : undefined,
+      doubt: isPoint ? doubtOf(state, name) : undefined,
+      isWritable: isPoint ? catalogue.describe(name).writable : !state.site.ruleSet.derivationOf(subject),
+      hold: state.holdOn(name),
+      changed: changeOf(subject),
+    };
+  });
   return { rows, total: found.length };
-}
-
-function controlOf({ kind, unit }: PointInfo, isWritable: boolean, isInTopology: boolean): Device['control'] {
-  // A line of systemtopo.txt is a switch unless it says otherwise. Elsewhere a guess could put one on a sensor.
-  if (kind === undefined) return isInTopology && isWritable && !unit ? 'switch' : 'reading';
-  if (kind === 'sensor') return 'reading';
-  if (kind === 'setpoint' || (kind === 'valve' && unit)) return isWritable ? 'number' : 'reading';
-  return kind === 'dimmer' || kind === 'shutter' ? kind : 'switch';
-}
-
-function deviceOf(catalogue: PointCatalogue, point: string): Device {
-  const info = catalogue.info(point);
-  const { value, stale, writable, room, unit, kind } = catalogue.describe(point);
-  return {
-    point,
-    name: info.label || point,
-    room,
-    unit,
-    kind,
-    control: controlOf(info, writable, catalogue.topology.has(point)),
-    value: value === null || isFailureWord(value) ? null : readingText(value, {}),
-    reading: value === null ? null : readingText(value, info),
-    isStale: stale,
-    isWritable: writable,
-    hold: catalogue.state.holdOn(point),
-  };
-}
-
-/** Those of systemtopo.txt in its order, and then those of `points` by room and label. */
-export function listDevices(catalogue: PointCatalogue, { search, limit }: Search): Matches<Device> {
-  const { state, topology } = catalogue;
-  const matches = matcher(search);
-  const find = (points: Iterable<string>): { point: string; text: string }[] =>
-    [...points].flatMap((point) => {
-      const { room = '', label = '' } = catalogue.info(point);
-      const text = `${room} ${label} ${point}`;
-      return matches(text) ? { point, text } : [];
-    });
-  const { config, pointSettings } = state.site;
-  const hasPatterns = Object.keys(config.points).length > pointSettings.exact.size;
-  const candidates = hasPatterns ? catalogue.names() : pointSettings.exact.keys();
-  const listed = find(topology.keys());
-  const described = find([...candidates].filter((point) => !topology.has(point) && catalogue.isInPoints(point)));
-  const first = [...listed, ...firstByName(described, limit, ({ text }) => text)].slice(0, limit);
-  return { rows: first.map(({ point }) => deviceOf(catalogue, point)), total: listed.length + described.length };
 }

@@ -96,7 +96,8 @@ export class Live {
   private revision(now: number): string {
     const { runtime, health, site } = this.controller;
     const seq = runtime?.state.lastInput.seq;
-    return [seq, health.state, site.site.source.id, this.pages.revision, Math.floor(now / (HEARTBEAT_MS / 2))].join();
+    const beat = Math.floor(now / (HEARTBEAT_MS / 2));
+    return [seq, health.state, site.site.source.id, this.pages.revision, this.reader.revision, beat].join();
   }
 
   private update(client: Client, revision: string, shared: Map<string, string>): void {

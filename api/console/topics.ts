@@ -10,13 +10,16 @@ import type { Caller } from '../http/access.js';
 import { HttpError } from '../http/http-error.js';
 import { readBody } from '../http/read-request.js';
 import type { Status, Topic, Topics } from '../web/protocol.js';
-import { listActors, listAlarms, listDevices, listValues } from './lists.js';
+import { LastChanges } from './last-changes.js';
+import { listActors, listAlarms, listValues } from './lists.js';
 import { overview } from './overview.js';
 import { titleOf, type Pages, type Viewer } from './pages.js';
+import { Rooms } from './rooms.js';
 
 const MOST_ROWS = 2000;
 
 const search = z.object({ search: z.string().max(256), limit: z.number().int().min(1).max(MOST_ROWS) });
+const roomSearch = search.extend({ room: z.string().max(1024).optional(), onlyUnusual: z.boolean().optional() });
 
 /** These topics depend on the caller. The others are shared, and closed to accounts that are kept to pages. */
 export const isPersonal = (topic: Topic): boolean => topic === 'status' || topic === 'page';
@@ -29,12 +32,20 @@ const extrasOf = (site: LoadedSite): Status['extras'] => [
 export class TopicReader {
   /** Every open console asks for its own status, so the alarms are counted once for each input. */
   private counted: { state: StateView; seq: number; alarms: Status['alarms'] } | undefined;
+  private readonly rooms = new Rooms();
+  /** Made when the table is first opened, so that until then inputs pay nothing for it. */
+  private lastChanges: LastChanges | undefined;
 
   constructor(
     private readonly controller: Controller,
     private readonly pages: Pages,
     private readonly startedAt: number,
   ) {}
+
+  /** Rises when an answer has changed without an input. */
+  get revision(): number {
+    return this.lastChanges?.revision ?? 0;
+  }
 
   read(topic: Topic, argument: unknown, viewer: Viewer): Topics[Topic][1] {
     const { controller, pages } = this;
@@ -51,10 +62,14 @@ export class TopicReader {
         return controller.state.lastInput.seq;
       case 'alarms':
         return listAlarms(controller.state, readBody(search, argument));
-      case 'devices':
-        return listDevices(catalogueOf(controller), readBody(search, argument));
-      case 'values':
-        return listValues(catalogueOf(controller), readBody(search, argument));
+      case 'rooms':
+        return this.rooms.list(catalogueOf(controller), readBody(roomSearch, argument));
+      case 'roomNames':
+        return this.rooms.names(catalogueOf(controller));
+      case 'values': {
+        const changes = (this.lastChanges ??= new LastChanges(controller));
+        return listValues(catalogueOf(controller), readBody(search, argument), (subject) => changes.of(subject));
+      }
       case 'actors':
         return listActors(controller.state, readBody(search, argument));
       default:

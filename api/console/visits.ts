@@ -19,10 +19,11 @@ export const sessionOf = ({ login, name }: Caller, tab: string): string =>
 export const sessionOfRequest = ({ caller, headers }: FastifyRequest): string =>
   sessionOf(caller, String(headers[TAB_HEADER] ?? ''));
 
+export const quotedLiteral = (text: string): string => `"${text.replaceAll('"', '"`"`"')}"`;
+
 /** Quotes text where a rule would have to. */
 function ruleLiteral(text: string): string {
-  if (/^(?!io$|and$|or$)[\w.%-]+$/i.test(text)) return text;
-  return `"${text.replaceAll('"', '"`"`"')}"`;
+  return /^(?!io$|and$|or$)[\w.%-]+$/i.test(text) ? text : quotedLiteral(text);
 }
 
 export const userEvent = (name: string, value: string): VisitorInput => ({

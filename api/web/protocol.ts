@@ -8,6 +8,7 @@ import type { ScheduleDraft } from '../../machines/console/schedule-draft.js';
 import type { KeywordForm } from '../../machines/rules/keyword.js';
 import type { PeriodFigures, TimedValue } from '../../machines/trends/thinning.js';
 import type { ServerState } from '../types.js';
+import type { RoomList, RoomSearch, ValueRow } from './protocol/rooms.js';
 
 export type { RecordedEntry } from '../../actors/replay/archive.js';
 export type { Keeper } from '../../actors/replay/keepers.js';
@@ -19,6 +20,7 @@ export type { AlarmView, HoldDetails } from '../../actors/state-view.js';
 export type { Control } from '../../machines/console/controls.js';
 export type { DisplayView, EditorAction, OpenEditor, ProgramStatus } from '../../machines/programs/status.js';
 export type { SiteState } from '../types.js';
+export type * from './protocol/rooms.js';
 
 export const LIVE_PATH = '/api/console/live';
 export const TAB_HEADER = 'x-castellan-tab';
@@ -83,30 +85,6 @@ export interface Overview {
   readonly coming: readonly Coming[];
 }
 
-export interface Device {
-  readonly point: string;
-  readonly name: string;
-  readonly room: string | null;
-  readonly unit: string | null;
-  readonly kind: string | null;
-  readonly control: 'reading' | 'number' | 'switch' | 'dimmer' | 'shutter';
-  /** Null before the first report, and after a failed reading. */
-  readonly value: string | null;
-  /** What was last reported, with its decimals and unit. */
-  readonly reading: string | null;
-  readonly isStale: boolean;
-  readonly isWritable: boolean;
-  readonly hold: HoldDetails | undefined;
-}
-
-export interface ValueRow {
-  readonly name: string;
-  /** With its decimals and unit. */
-  readonly value: string;
-  readonly isStale: boolean;
-  readonly hold: HoldDetails | undefined;
-}
-
 export interface ActorRow {
   readonly id: string;
   readonly kind: string;
@@ -150,7 +128,8 @@ export interface Topics {
   seq: [null, number];
   /** The most urgent first. */
   alarms: [Search, Matches<AlarmView>];
-  devices: [Search, Matches<Device>];
+  rooms: [RoomSearch, RoomList];
+  roomNames: [null, readonly string[]];
   values: [Search, Matches<ValueRow>];
   actors: [Search, Matches<ActorRow>];
   page: [string, { readonly title: string; readonly controls: readonly ControlView[] }];

@@ -30,7 +30,7 @@ const MOST_NEEDLES = 3;
 
 export const recording = (at: number, value: 'online' | 'offline'): TrendEvent => ({ at, kind: 'value', value });
 
-function eventsOfSteps({ at, steps }: RecordedEntry): SeriesEvent[] {
+export function eventsOfSteps({ at, steps }: Pick<RecordedEntry, 'at' | 'steps'>): SeriesEvent[] {
   const events: SeriesEvent[] = [];
   for (const step of steps) {
     const [change, event, stale] = [asChange(step), asEvent(step), asStale(step)];

@@ -119,6 +119,24 @@ export class TrendReader {
     return { opening, events: all.flat() };
   }
 
+  /** When a series took its last value, if that is among the changes that are kept. */
+  async lastChangeAt(subject: string): Promise<number | undefined> {
+    const { first, last } = this.stored;
+    const series = this.stored.series.get(subject);
+    let found: TrendEvent | undefined;
+    let events = this.recent.get(subject) ?? [];
+    for (let to = last?.id ?? 0; ; to -= BATCHES_IN_PAGE) {
+      // A checkpoint repeats values that have not changed.
+      for (const event of events.filter(({ kind }) => kind === 'value').reverse()) {
+        if (found && event.value !== found.value) return found.at;
+        found = event;
+      }
+      if (!series || !first || to < first.id) return found?.at;
+      await this.archive.yieldToOthers(0);
+      events = this.queries.events(series.id, to - BATCHES_IN_PAGE + 1, to);
+    }
+  }
+
   async guardTracks(subject: string, fromAt: number, toAt: number): Promise<Track[]> {
     const tracks = await Promise.all(guardsOf(subject).map((guard) => this.track(guard, fromAt, toAt)));
     return tracks.flatMap((track) => track ?? []);

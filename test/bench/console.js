@@ -25,7 +25,7 @@ try {
   const answers = {
     'actors, unfiltered': () => listActors(controller.state, { search: '', limit: 100 }),
     'actors, searched': () => listActors(controller.state, { search: 't99', limit: 100 }),
-    'variables, unfiltered': () => listValues(catalogueOf(controller), { search: '', limit: 100 }),
+    'variables, unfiltered': () => listValues(catalogueOf(controller), { search: '', limit: 100 }, () => undefined),
     overview: () => overview(controller, 0),
   };
   for (const [name, answer] of Object.entries(answers)) {

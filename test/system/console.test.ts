@@ -110,11 +110,12 @@ test('a dimmer moves the emulated gateway’s lamp, and goes stale without it', 
     .toMatchObject({ 'k.autom.1': 'down', 'k.light.1': '1' });
 
   await running.actions(`$note = "${HTML}"`);
+  await button('Table').click();
   await textOf(card('Datapoints and variables')).toContain(HTML);
   expect(await page.locator('main img, main b').count()).toBe(0);
   await gateway.kill();
   await page.getByLabel('Search by name').fill('dali.o1');
-  await textOf(card('Datapoints and variables').getByRole('row').nth(1)).toMatch(/dali\.o1\s+75%\s+stale/);
+  await textOf(card('Datapoints and variables').getByRole('row').nth(1)).toMatch(/dali\.o1\s+Sofa\s+75%\s+stale/);
 });
 
 test('described datapoints get a control that fits their kind, and are found by room', async () => {
@@ -129,16 +130,16 @@ test('described datapoints get a control that fits their kind, and are found by 
   await running.event('IO k.attic/temp = 21.46, IO k.cellar/temp = 9, IO k.dimmer.1 = 40');
   await running.event('IO k.cellar/temp = unavailable, IO k.dimmer.1 = unavailable');
   const devices = page.locator('.device');
-  await textOf(devices.filter({ hasText: 'cellar' })).toMatch(/unavailable\s+stale/);
-  await textOf(devices.filter({ hasText: 'Sofa' })).toMatch(/unavailable\s+stale/);
+  await textOf(page.getByRole('region', { name: 'Cellar' })).toMatch(/unavailable\s+failed/);
+  await textOf(devices.filter({ hasText: 'Sofa' })).toMatch(/unavailable\s+failed/);
   await page.getByLabel('New value of Wanted').fill('19.5');
   await button('Set Wanted').click();
   await textOf(devices.filter({ hasText: 'Wanted' })).toContain('19.5 °C');
   expect(await page.getByRole('switch', { name: HTML }).count()).toBe(1);
   expect(await page.locator('main img, main b').count()).toBe(0);
   await page.getByLabel('Search devices').fill('attic temperature');
-  await textOf(devices).toMatch(/^Temperature\s+attic\s+21\.5 °C\s*$/);
-  expect(await devices.locator('input, button').count()).toBe(0);
+  await textOf(devices).toMatch(/^Temperature\s+21\.5 °C\s*$/);
+  expect(await devices.locator('input, button:not(.device-name)').count()).toBe(0);
 });
 
 test('a timer’s state is watched as it changes, and a "why" is followed', async () => {

@@ -1,13 +1,15 @@
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { LIMITS } from '../../../machines/common/limits.js';
-import { plainSpaces } from '../../../machines/common/text.js';
+import { plainSpaces, quote } from '../../../machines/common/text.js';
 import { UserError } from '../../../machines/common/user-error.js';
 import { pageSubject } from '../../../machines/console/addresses.js';
 import type { Control } from '../../../machines/console/controls.js';
 import { splitPoint, writeRefusal } from '../../../machines/datapoints.js';
 import { HOLD_ENDS, type HoldEnd } from '../../../machines/holds/addresses.js';
+import { isVariableSubject } from '../../../machines/rules/subjects.js';
 import type { Controller } from '../../controller/controller.js';
+import { requestText } from '../../controller/requests.js';
 import { allow, allowWithPages } from '../../http/access.js';
 import { HttpError } from '../../http/http-error.js';
 import { readBody } from '../../http/read-request.js';
@@ -15,13 +17,14 @@ import { loggerTable } from '../../loggers/logger-table.js';
 import { tableText } from '../../loggers/table-text.js';
 import type { Receipt } from '../../types.js';
 import type { Pages } from '../pages.js';
-import { raiseFrom, sessionOfRequest, userEvent } from '../visits.js';
+import { quotedLiteral, raiseFrom, sessionOfRequest, userEvent } from '../visits.js';
 
 type OnPage = { Params: { page: string; control: string } };
 
 const MOST_CHART_DAYS = 800;
 
 const write = z.object({ point: z.string().max(LIMITS.nameLength), value: z.string().min(1).max(LIMITS.nameLength) });
+const assignment = z.object({ name: z.string().max(2 * LIMITS.nameLength), value: z.string().max(LIMITS.nameLength) });
 const instant = z.iso.datetime().transform(Date.parse);
 const figures = z
   .object({
@@ -74,6 +77,18 @@ export function controlRoutes(controller: Controller, pages: Pages): void {
   app.post('/api/console/points', allow('operator'), (request) => {
     const { point, value } = readBody(write, request.body);
     return writePoint(request, point, value);
+  });
+
+  // Variables steer the rules, so this takes the same role as /api/actions.
+  app.post('/api/console/variables', allow('administrator'), async ({ body, caller }) => {
+    const { name, value } = readBody(assignment, body);
+    if (!isVariableSubject(name) || !controller.state.values.has(name))
+      throw new HttpError(404, `there is no variable ${quote(name)}`);
+    // A script can give a variable any name, and that must not be read as actions.
+    if (!/^\$[\p{L}\p{N}_.\/!-]+$/u.test(name)) throw new UserError(`only a script can set ${quote(name)}`);
+    const { seq, errors } = await requestText(controller, 'actions', `${name} = ${quotedLiteral(value)}`, caller.name);
+    if (errors) throw new UserError(errors.join('; '));
+    return { seq };
   });
 
   app.post<OnPage>('/api/console/pages/:page', allowWithPages('viewer'), (request) => {

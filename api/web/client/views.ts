@@ -19,7 +19,7 @@ export interface View {
 export const VIEWS: readonly View[] = [
   { name: 'overview', icon: 'home', Component: Overview },
   { name: 'alarms', icon: 'bell', Component: lazy(() => import('./views/alarms/alarms.js')) },
-  { name: 'devices', icon: 'bulb', Component: lazy(() => import('./views/devices/devices.js')) },
+  { name: 'rooms', icon: 'bulb', Component: lazy(() => import('./views/rooms/rooms.js')) },
   { name: 'scheduler', icon: 'calendar', Component: lazy(() => import('./views/scheduler/schedules.js')) },
   { name: 'charts', icon: 'chart', Component: lazy(() => import('./views/charts/charts.js')) },
   {

@@ -147,7 +147,7 @@ test('actors are searched among 10,000, and a page that does not read only skips
   socket.pause();
   for (let n = 0; n < 20; n++) await token.post('/api/actions', { actions: '$n + 1' });
   socket.resume();
-  await expect.poll(() => answers.values.data.rows).toEqual([{ name: '$n', value: '20', isStale: false }]);
+  await expect.poll(() => answers.values.data.rows).toMatchObject([{ name: '$n', value: '20' }]);
 });
 
 test.each([

@@ -61,12 +61,12 @@ test('the list of values and a page show units and decimals', async () => {
 test('with no kind, a line of systemtopo.txt is a switch, and an entry of points a reading', async () => {
   const { token } = await consoleSite({ ...FILES, 'systemtopo.txt': 'k.attic/fan : RELAY ; PLUG ; Fan\n' });
   await token.post('/api/events', { event: 'IO k.attic/temp = 21.46' });
-  const { answers } = await token.inTab('one').follow({ devices: ['devices', { search: 'attic', limit: 5 }] });
+  const { answers } = await token.inTab('one').follow({ rooms: ['rooms', { search: 'attic', limit: 5 }] });
   await expect
-    .poll(() => answers.devices?.data.rows)
+    .poll(() => answers.rooms?.data.rooms.flatMap(({ devices }) => devices))
     .toMatchObject([
-      { name: 'Fan', control: 'switch' },
       { name: 'Temperature', control: 'reading' },
+      { name: 'Fan', control: 'switch' },
     ]);
 });
 

@@ -27,6 +27,10 @@ export const rows: Rows = {
     figures: [1, 800],
     tests: { [OWN]: ['the editor opens and saves a rule file of 1 MiB, and no larger', 'a chart spans 800 days'] },
   },
+  'Rooms to choose from': {
+    figures: [1000],
+    tests: { 'api/console/rooms.test.ts': ['1,000 rooms are offered, and a search finds the rest'] },
+  },
   'Rows in a list; findings, or changes in a trial': {
     figures: [1600, 500],
     tests: {

@@ -48,7 +48,7 @@ test('the settings of 256 tabs are kept, and 500 in each', async () => {
 
 test('a list grows to 1,600 rows, and a search finds the rest', async () => {
   const files = { 'events.txt': `INIT : ${many(1601, (n) => `$v${1000 + n} = 1`, ', ')}` };
-  const { card } = await openConsole(files, 'devices', 'vera');
+  const { card } = await openConsole(files, 'rooms?show=table', 'vera');
   const list = card('Datapoints and variables');
   await list.getByLabel('Search by name').fill('$v');
   for (const shown of [100, 200, 400, 800]) {

@@ -8,8 +8,12 @@ export interface PageRoute {
   readonly query: URLSearchParams;
 }
 
+/** Bookmarks of views that have been renamed. */
+const FORMER_VIEWS = new Map([['devices', 'rooms']]);
+
 function read(): PageRoute {
-  const [, view = '', item = '', search] = /^#\/([^/?]*)\/?([^?]*)\??(.*)$/.exec(location.hash) ?? [];
+  const [, asked = '', item = '', search] = /^#\/([^/?]*)\/?([^?]*)\??(.*)$/.exec(location.hash) ?? [];
+  const view = FORMER_VIEWS.get(asked) ?? asked;
   const query = new URLSearchParams(search);
   try {
     return { view, item: decodeURIComponent(item), query };

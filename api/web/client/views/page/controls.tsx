@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { asBlink, asColor, asFlag, asNumber, asPosition } from '../../../../../machines/console/attributes.js';
+import { isFailureWord } from '../../../../../machines/datapoints.js';
 import type { Control, ControlView } from '../../../protocol.js';
 import { call } from '../../lib/api.js';
 import { useRole } from '../../lib/site.js';
@@ -57,7 +58,14 @@ function useValue({
       () => control.point ?? setOwn(String(given)),
       showError,
     );
-  return [own ?? value, write];
+  // A failed reading is neither on nor a level.
+  return [own ?? (value !== undefined && isFailureWord(value) ? undefined : value), write];
+}
+
+/** A failed reading takes no unit, and neither does a value that has it already, such as `40%`. */
+function unitAfter(value: string, unit: string | undefined): string {
+  if (!unit || isFailureWord(value) || value.trimEnd().endsWith(unit)) return '';
+  return unit === '%' ? unit : ` ${unit}`;
 }
 
 function Caption({ view, text }: { view: ControlView; text: string | undefined }): VNode {
@@ -86,17 +94,15 @@ function SliderControl(props: Props<'slider'>): VNode {
   const [value, write] = useValue(props);
   const [level, setLevel] = useLevel(asNumber(value ?? '') ?? (asFlag(value ?? '') ? max : min), write);
   const label = control.label ?? control.point ?? control.name ?? '';
+  const number = view.decimals === undefined ? String(level) : level.toFixed(view.decimals);
+  const shown = value === undefined && level === min ? undefined : number + unitAfter(number, unit);
   return (
     <>
       <div class="line">
         <Caption view={view} text={label} />
-        <output class="muted">
-          {value === undefined && level === min
-            ? '–'
-            : `${view.decimals === undefined ? level : level.toFixed(view.decimals)}${unit === '%' ? '' : ' '}${unit}`}
-        </output>
+        <output class="muted">{shown ?? '–'}</output>
       </div>
-      <Slider {...{ label, min, max, step, disabled }} value={level} onInput={setLevel} />
+      <Slider {...{ label, min, max, step, disabled }} value={level} spoken={shown} onInput={setLevel} />
     </>
   );
 }
@@ -112,9 +118,7 @@ function Body({ page, view, control, disabled, isEnabled }: Props & { isEnabled:
           {(control.label !== undefined || view.isStale) && <Caption view={view} text={control.label} />}
           <output class={control.label === undefined ? '' : 'reading'}>
             {value ?? '–'}
-            {value !== undefined && (control.unit ?? view.unit) && (
-              <span class="muted"> {control.unit ?? view.unit}</span>
-            )}
+            {value !== undefined && <span class="muted">{unitAfter(value, control.unit ?? view.unit)}</span>}
           </output>
         </div>
       );
