@@ -42,8 +42,8 @@ export interface StateView {
   readonly site: Site;
   /** The days in force. `groupsWith` puts them behind the site's schedule groups. */
   readonly calendars: KnownCalendars;
-  /** The number and the wall time of the last input. */
-  readonly lastInput: { readonly seq: number; readonly at: number };
+  /** The number and the wall time of the last input, and how far wall time is ahead of elapsed time. */
+  readonly lastInput: { readonly seq: number; readonly at: number; readonly offsetMs: number };
   /** The state of every subject. */
   readonly values: ReadonlyMap<string, string>;
   /** A subject's state, or a built-in such as `$TIME:H$`. */

@@ -1,17 +1,14 @@
 import type { StateView } from '../../actors/state-view.js';
 import { ALARM_PREFIX, alarmSubject } from '../../machines/alarms/addresses.js';
-import { builtInAlarmOf, CONTROLLER_ALARM_POINTS } from '../../machines/alarms/built-in.js';
+import { type BuiltInAlarm, builtInAlarmOf, CONTROLLER_ALARM_POINTS } from '../../machines/alarms/built-in.js';
 import { didYouMean, quote } from '../../machines/common/text.js';
 import { connectionSubject } from '../../machines/connections/addresses.js';
 import { leakSubject } from '../../machines/leaks/addresses.js';
 import { pointSubject } from '../../machines/rules/subjects.js';
 import { HttpError } from '../http/http-error.js';
 
-/** Also those that are `normal`, since an operator shelves an alarm before the work that would raise it. */
-function* knownAlarms(state: StateView): Iterable<string> {
-  const { site, values } = state;
-  for (const { name } of state.alarms()) yield name;
-  yield* site.ruleSet.writtenNames(ALARM_PREFIX);
+/** The alarms of this site that need no rule. */
+export function* builtInAlarms({ site, values }: StateView): Iterable<BuiltInAlarm> {
   const sources = [
     ...Object.keys(site.config.ioServers).map(connectionSubject),
     ...Object.keys(site.config.leakDetectors).map(leakSubject),
@@ -20,8 +17,15 @@ function* knownAlarms(state: StateView): Iterable<string> {
   ];
   for (const subject of sources) {
     const alarm = builtInAlarmOf(subject, site);
-    if (alarm) yield alarm.name;
+    if (alarm) yield alarm;
   }
+}
+
+/** Also those that are `normal`, since an operator shelves an alarm before the work that would raise it. */
+function* knownAlarms(state: StateView): Iterable<string> {
+  for (const { name } of state.alarms()) yield name;
+  yield* state.site.ruleSet.writtenNames(ALARM_PREFIX);
+  for (const { name } of builtInAlarms(state)) yield name;
 }
 
 /** The alarm's name as the core spells it. Throws a 404 for one that the site does not have. */

@@ -4,17 +4,26 @@ import { ALARM_LIMITS, ALARM_ORDERS, type AlarmOrder } from '../../machines/alar
 import { UserError } from '../../machines/common/user-error.js';
 import type { Controller } from '../controller/controller.js';
 import { alarmState } from '../controller/site-state.js';
+import { queryJournal } from '../history/journal-queries.js';
 import { allow } from '../http/access.js';
 import { HttpError } from '../http/http-error.js';
 import { readBody } from '../http/read-request.js';
+import type { AlarmHistory } from '../web/protocol.js';
 import type { AlarmList, AlarmReceipt } from './answers.js';
-import { findAlarm } from './known-alarms.js';
+import { builtInAlarms, findAlarm } from './known-alarms.js';
 import { byUrgency } from './urgency.js';
 
 const DEFAULT_SHELVE_MINUTES = 60;
 const ORDER_PATH = /^(.+)\/(acknowledge|shelve|unshelve)$/s;
 
 const shelving = z.strictObject({ minutes: z.number().default(DEFAULT_SHELVE_MINUTES) });
+const historyQuestion = z.strictObject({
+  name: z.string().min(1).max(256).toLowerCase().optional(),
+  before: z
+    .string()
+    .regex(/^\d{1,15}\.\d{1,9}$/, 'before is the id of a record, such as 12.3')
+    .optional(),
+});
 
 function orderOf(name: string, verb: string, body: unknown): AlarmOrder {
   if (verb === 'acknowledge') return { name, action: 'acknowledge' };
@@ -39,6 +48,19 @@ export function alarmRoutes(controller: Controller): void {
   app.get('/api/alarms', allow('viewer'), (): AlarmList => {
     const alarms = controller.state.alarms().sort(byUrgency);
     return { alarms: alarms.map((alarm) => ({ name: alarm.name, ...alarmState(alarm) })) };
+  });
+
+  app.get('/api/console/alarm-history', allow('viewer'), async ({ query }): Promise<AlarmHistory> => {
+    const question = readBody(historyQuestion, query);
+    const { alarmHistory } = await import('./alarm-history.js');
+    // An alarm with several faults has a text for each, and the journal does not say which it had.
+    const texts = new Map(
+      [...builtInAlarms(controller.state)].map(({ name, text, otherFaults }) => [
+        name,
+        otherFaults ? "The controller's storage has a fault" : text,
+      ]),
+    );
+    return queryJournal(controller, (history) => alarmHistory(history, question, texts));
   });
 
   // A wildcard, since a name may hold slashes, and be longer than the router allows a parameter to be.

@@ -3,15 +3,12 @@ import { DAY_MS, MINUTE_MS } from '../../machines/common/durations.js';
 import { isError } from '../../machines/common/findings.js';
 import { POWER_SUBJECT } from '../../machines/rules/built-ins.js';
 import type { KnownCalendars } from '../../machines/schedules/calendar-days.js';
-import { groupsWith } from '../../machines/schedules/calendar-groups.js';
-import { comingChanges } from '../../machines/schedules/coming-changes.js';
 import { groupSubject } from '../../machines/schedules/subjects.js';
 import type { Site } from '../../machines/site/site.js';
-import type { TimerContext } from '../../machines/timers/timer-machine.js';
 import type { Controller } from '../controller/controller.js';
 import type { Coming, Overview, SunView } from '../web/protocol.js';
+import { comingSchedules, comingTimers, MOST_COMING } from './coming.js';
 
-const MOST_COMING = 8;
 const MOST_LISTED = 100;
 const COURSE_STEPS = 48;
 
@@ -53,9 +50,7 @@ function outlookOf(site: Site, calendars: KnownCalendars, now: number): Outlook 
   const minute = Math.floor(now / MINUTE_MS);
   const known = outlooks.get(site);
   if (known?.minute === minute && known.calendars === calendars) return known;
-  const coming: Coming[] = [];
-  for (const { at, group, value } of comingChanges(groupsWith(site, calendars).values(), now + 1, now + 7 * DAY_MS))
-    if (coming.push({ at, kind: 'schedule', name: group, what: value }) === MOST_COMING) break;
+  const coming = comingSchedules(site, calendars, now);
   for (const { at, isDay } of daylightChanges(site, now, now + DAY_MS))
     coming.push({ at, kind: 'sun', name: isDay ? 'Sunrise' : 'Sunset', what: isDay ? 'DAY' : 'NIGHT' });
   const outlook = { minute, calendars, sun: sunView(site, now), coming };
@@ -67,13 +62,9 @@ export function overview({ state, site: { findings } }: Controller, startedAt: n
   const { site, values } = state;
   const now = Date.now();
   const outlook = outlookOf(site, state.calendars, now);
-  const coming = outlook.coming.filter(({ at }) => at > now);
+  const coming = [...outlook.coming.filter(({ at }) => at > now), ...comingTimers(state)];
   const leaks = new Map(Object.keys(site.config.leakDetectors).map((name) => [name, 'dry']));
-  for (const { kind, name, snapshot, deadline } of state.actors()) {
-    if (kind === 'leak') leaks.set(name, snapshot.value as string);
-    else if ((kind === 'timer' || kind === 'wait') && deadline !== undefined)
-      coming.push({ at: deadline, kind, name, what: (snapshot.context as TimerContext).rule });
-  }
+  for (const { kind, name, snapshot } of state.actors()) if (kind === 'leak') leaks.set(name, snapshot.value as string);
   const errors = findings.filter(isError).length;
   return {
     startedAt,

@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { z } from 'zod';
 import { scrub } from '../../actors/runtime/deployment.js';
 import type { StateView } from '../../actors/state-view.js';
-import { countByState } from '../alarms/urgency.js';
+import { byUrgency, countByState } from '../alarms/urgency.js';
 import type { Controller } from '../controller/controller.js';
 import { hasPrograms, type LoadedSite } from '../controller/load-site.js';
 import { catalogueOf } from '../controller/point-catalogue.js';
@@ -10,6 +10,7 @@ import type { Caller } from '../http/access.js';
 import { HttpError } from '../http/http-error.js';
 import { readBody } from '../http/read-request.js';
 import type { Status, Topic, Topics } from '../web/protocol.js';
+import { concernsOf } from './concerns.js';
 import { LastChanges } from './last-changes.js';
 import { listActors, listAlarms, listValues } from './lists.js';
 import { overview } from './overview.js';
@@ -17,6 +18,10 @@ import { titleOf, type Pages, type Viewer } from './pages.js';
 import { Rooms } from './rooms.js';
 
 const MOST_ROWS = 2000;
+const MOST_CONCERNS = 12;
+
+type AlarmStatus = Pick<Status, 'alarms' | 'firstAlarm'>;
+const NO_ALARMS: AlarmStatus = { alarms: countByState([]), firstAlarm: null };
 
 const search = z.object({ search: z.string().max(256), limit: z.number().int().min(1).max(MOST_ROWS) });
 const roomSearch = search.extend({ room: z.string().max(1024).optional(), onlyUnusual: z.boolean().optional() });
@@ -31,7 +36,7 @@ const extrasOf = (site: LoadedSite): Status['extras'] => [
 
 export class TopicReader {
   /** Every open console asks for its own status, so the alarms are counted once for each input. */
-  private counted: { state: StateView; seq: number; alarms: Status['alarms'] } | undefined;
+  private counted: { state: StateView; seq: number; alarms: AlarmStatus } | undefined;
   private readonly rooms = new Rooms();
   /** Made when the table is first opened, so that until then inputs pay nothing for it. */
   private lastChanges: LastChanges | undefined;
@@ -80,6 +85,8 @@ export class TopicReader {
   private status(caller: Caller): Status {
     const { site, folder, secrets } = this.controller.site;
     const { state, reason } = this.controller.health;
+    const alarms = caller.pages ? NO_ALARMS : this.alarmStatus();
+    const concerns = caller.pages ? [] : concernsOf(this.controller, alarms.alarms);
     return {
       state,
       reason: reason && scrub(reason, secrets),
@@ -88,16 +95,21 @@ export class TopicReader {
       siteId: site.source.id,
       pages: this.pages.openTo(caller).map(([name, page]) => ({ name, title: titleOf(name, page) })),
       extras: caller.pages ? [] : extrasOf(this.controller.site),
-      alarms: caller.pages ? countByState([]) : this.alarmCounts(),
+      ...alarms,
+      concerns: { rows: concerns.slice(0, MOST_CONCERNS), total: concerns.length },
+      clockOffsetMs: this.controller.stateIfAny?.lastInput.offsetMs ?? 0,
     };
   }
 
-  private alarmCounts(): Status['alarms'] {
+  private alarmStatus(): AlarmStatus {
     const state = this.controller.stateIfAny;
-    if (!state) return countByState([]);
+    if (!state) return NO_ALARMS;
     const { seq } = state.lastInput;
-    if (this.counted?.state !== state || this.counted.seq !== seq)
-      this.counted = { state, seq, alarms: countByState(state.alarms()) };
+    if (this.counted?.state !== state || this.counted.seq !== seq) {
+      const all = state.alarms();
+      const firstAlarm = all.sort(byUrgency).find((alarm) => alarm.state !== 'shelved') ?? null;
+      this.counted = { state, seq, alarms: { alarms: countByState(all), firstAlarm } };
+    }
     return this.counted.alarms;
   }
 }

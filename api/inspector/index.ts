@@ -3,6 +3,7 @@ import { unescape } from 'node:querystring';
 import type { Controller } from '../controller/controller.js';
 import { basicLogin } from '../http/passwords.js';
 import type { Hub } from './hub.js';
+import { transitionRoutes } from './routes.js';
 
 export const INSPECTOR_PATH = '/inspect';
 
@@ -15,6 +16,7 @@ function takeTokenFromPassword({ headers }: IncomingMessage): void {
 /** Serves the websocket inspector. Nothing of it is loaded until the first client comes. */
 export function attach(controller: Controller): void {
   const { web } = controller;
+  transitionRoutes(controller);
   let hub: Promise<Hub> | undefined;
   web.onUpgrade(INSPECTOR_PATH, 'anyone', async (request, socket, head) => {
     takeTokenFromPassword(request);

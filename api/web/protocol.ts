@@ -8,6 +8,7 @@ import type { ScheduleDraft } from '../../machines/console/schedule-draft.js';
 import type { KeywordForm } from '../../machines/rules/keyword.js';
 import type { PeriodFigures, TimedValue } from '../../machines/trends/thinning.js';
 import type { ServerState } from '../types.js';
+import type { Concern, Repeats } from './protocol/overview.js';
 import type { RoomList, RoomSearch, ValueRow } from './protocol/rooms.js';
 
 export type { RecordedEntry } from '../../actors/replay/archive.js';
@@ -20,6 +21,9 @@ export type { AlarmView, HoldDetails } from '../../actors/state-view.js';
 export type { Control } from '../../machines/console/controls.js';
 export type { DisplayView, EditorAction, OpenEditor, ProgramStatus } from '../../machines/programs/status.js';
 export type { SiteState } from '../types.js';
+export type { AlarmHistory, AlarmRecord } from './protocol/alarms.js';
+export type { PastTransition } from './protocol/machines.js';
+export type { Concern } from './protocol/overview.js';
 export type * from './protocol/rooms.js';
 
 export const LIVE_PATH = '/api/console/live';
@@ -51,6 +55,12 @@ export interface Status {
   readonly extras: readonly ('cameras' | 'programs')[];
   /** How many are in each state. All are 0 for an account that is kept to pages. */
   readonly alarms: Readonly<Record<AlarmView['state'], number>>;
+  /** The most urgent one that is not shelved. */
+  readonly firstAlarm: AlarmView | null;
+  /** The worst few, and how many there are. */
+  readonly concerns: Matches<Concern>;
+  /** Wall time less elapsed time. */
+  readonly clockOffsetMs: number;
 }
 
 export interface Coming {
@@ -58,6 +68,7 @@ export interface Coming {
   readonly kind: 'schedule' | 'timer' | 'wait' | 'sun';
   readonly name: string;
   readonly what: string;
+  readonly repeats?: Repeats | undefined;
 }
 
 export interface SunView {

@@ -34,7 +34,7 @@ test('the overview is green only without alarms, which an operator acknowledges 
   await running.event('USER panic');
   await toneOf(health).toBe('bad');
   await running.actions('$warm = 1');
-  await textOf(card('Alarms')).toMatch(/<img.*raised critical[^]*panic button.*returned/);
+  await textOf(card('Needs attention')).toMatch(/<img.*raised critical[^]*panic button.*returned/);
   await textOf(entry).toMatch(/^Alarms\s+2$/);
 
   await go('Alarms');
@@ -42,7 +42,9 @@ test('the overview is green only without alarms, which an operator acknowledges 
   await button('Acknowledge these 2').click();
   const list = page.getByRole('list', { name: 'Alarms' });
   await textOf(list).toMatch(/^<img.* acknowledged critical(?![^]*panic)/);
-  expect(await list.locator('img, b').count()).toBe(0);
+  await textOf(card('History')).toContain(HTML);
+  await textOf(card('Alarm banner')).toContain(HTML);
+  expect(await page.locator('main img, main b').count()).toBe(0);
   await go('Overview');
   await toneOf(health).toBe('warn');
 
@@ -51,6 +53,7 @@ test('the overview is green only without alarms, which an operator acknowledges 
   await page.getByLabel('How long to shelve').selectOption('for 1 week');
   await button('Shelve').click();
   await textOf(list).toMatch(/shelved[^]*silent until/);
+  expect(await card('Alarm banner').count()).toBe(0);
   await textOf(entry).toBe('Alarms');
   await button('Unshelve küche/freezer').click();
   await button('Acknowledge küche/freezer').click();
@@ -76,7 +79,7 @@ test('a phone shows an alarm with its menu folded, and a viewer gets no buttons'
   const { page: other } = await newTab();
   await other.goto(`${running.url}/#/alarms`);
   await logIn(other, 'vera');
-  await textOf(other.getByRole('main')).toContain('The panic button was pressed');
+  await textOf(other.getByRole('list', { name: 'Alarms' })).toContain('The panic button was pressed');
   expect(await other.getByRole('main').getByRole('button').count()).toBe(0);
 });
 
@@ -120,5 +123,5 @@ test('a lock names its rule wherever it shows, and an override can be ended', as
   await go('Machines');
   await main.getByRole('link', { name: /events.txt:6\[c2\] WHILE rule active/ }).click();
   await textOf(card('while events.txt:6[c2]')).toContain('undecided');
-  await textOf(card('Recent events')).toContain('IO k.c2.blind = up');
+  await textOf(card('Last transitions')).toMatch(/\$wind = 20 → active/);
 });

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type RequestListener } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
+import { expectAccessible } from '../support/accessibility.js';
 import { HTML, PHONE, emulatedGateway, textOf, useConsole } from '../support/console.js';
 import { DUMMY_SITE } from '../support/sites.js';
 
@@ -93,6 +94,7 @@ cameras: { gate: { snapshotUrl: "http://127.0.0.1:${port}/shot", commands: { zoo
   await expect
     .poll(() => page.getByAltText('The live picture of gate').evaluate((image) => image.naturalWidth))
     .toBe(64);
+  await expectAccessible(page);
   await button('Zoom in').click();
   await expect.poll(() => asked).toContain('/zoom');
   expect(await button('Pan left').count()).toBe(0);
@@ -126,14 +128,17 @@ test('a program’s display is read, its three editors are worked, and it is sto
   );
   await go('Programs');
   await expect.poll(() => page.getByRole('group', { name: 'Display' }).textContent()).toBe('<b>Boiler</b>');
+  await expectAccessible(page);
   await button('Next item').click();
   await expect.poll(() => variable('$pointed')).toBe('20');
   await button('Eco').click();
   await expect.poll(() => variable('$mode')).toBe('10');
   await page.getByLabel('Fan').fill('7');
+  await expectAccessible(page);
   await expect.poll(() => variable('$fan')).toBe('7');
   await button('OK').click();
   await page.getByLabel('Degrees').fill('64');
+  await expectAccessible(page);
   await button('More').click();
   await button('OK').click();
   await expect.poll(() => variable('$degrees')).toBe('3,1,65');

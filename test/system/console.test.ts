@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { PASSWORD, addAccounts } from '../api/console/console-site.js';
+import { expectAccessible } from '../support/accessibility.js';
 import { HTML, emulatedGateway, logIn, textOf, useConsole } from '../support/console.js';
 import { runSite, startCastellan } from '../support/processes.js';
 import { DUMMY_SITE, makeSite, writeFiles } from '../support/sites.js';
@@ -25,6 +26,7 @@ test('the one-time link leads to the overview, over HTTPS, which says when the c
   page.on('request', (each) => origins.add(new URL(each.url()).origin));
   await page.goto(/link: (https:\S+)/.exec(running.output.stderr)[1]);
   await page.getByLabel('Once more').fill(PASSWORD);
+  await expectAccessible(page);
   await logIn(page, 'Ada');
   await textOf(page.getByRole('main')).toMatch(/Running[^]*1 of 1[^]*2\.45 kW[^]*egg[^]*Sunrise/);
   expect(await page.context().cookies()).toMatchObject([{ httpOnly: true, secure: true, sameSite: 'Strict' }]);
@@ -32,12 +34,14 @@ test('the one-time link leads to the overview, over HTTPS, which says when the c
 
   await running.kill();
   await textOf(page.getByRole('alert')).toContain('The connection was lost');
+  await expectAccessible(page);
   writeFiles(site, { 'events.txt': 'HSYCOSTART : POWER = 310' });
   await runSite(site, ['--port', new URL(running.url).port]);
   await textOf(page.getByRole('main')).toContain('310 W');
   expect(await page.getByRole('alert').count()).toBe(0);
   await page.getByRole('button', { name: 'Log out' }).click();
   await page.getByRole('button', { name: 'Log in' }).waitFor();
+  await expectAccessible(page);
 });
 
 test('a schedule is edited and fires, rules are added, moved and deleted, and a newer edit is kept', async () => {
@@ -155,12 +159,12 @@ test('a timer’s state is watched as it changes, and a "why" is followed', asyn
   const lit = page.locator('.statechart [aria-current=true] .name');
   await expect.poll(() => lit.textContent()).toBe('armed');
   await textOf(card('timer stairs')).toMatch(/Due in 1[345] min/);
-  await textOf(card('Context')).toContain('events.txt:1');
+  await textOf(card('Context')).toMatch(/^Context\s+Due\s+To(day|morrow), \d\d:\d\d:\d\d\n[^]*events.txt:1/);
   await running.actions('PROGRAMTIMER stairs = REPEAT 900');
   await expect.poll(() => lit.textContent()).toBe('repeating');
   await running.actions('PROGRAMTIMER stairs = CLEAR');
   await expect.poll(() => lit.textContent()).toBe('idle');
-  await textOf(card('Recent events')).toMatch(/CLEAR → idle[^]*REPEAT → repeating[^]*timer stairs set for/);
+  await textOf(card('Last transitions')).toMatch(/CLEAR → idle[^]*REPEAT → repeating[^]*timer stairs set for/);
 
   await go('Journal');
   await page.getByRole('list', { name: 'Entries' }).getByText('LOGIN ada').waitFor();

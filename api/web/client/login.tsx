@@ -16,7 +16,10 @@ export function Login({ hasAccounts, onLogin }: { hasAccounts: boolean; onLogin:
   const [error, setError] = useState<string>();
   const [isBusy, setBusy] = useState(false);
   const first = useRef<HTMLInputElement>(null);
-  useEffect(() => first.current?.focus(), []);
+  useEffect(() => {
+    document.title = 'Log in · Castellan';
+    first.current?.focus();
+  }, []);
 
   async function submit(form: HTMLFormElement): Promise<void> {
     const { name, password, again } = Object.fromEntries(new FormData(form));

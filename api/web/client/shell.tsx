@@ -5,6 +5,7 @@ import logo from './icon.svg';
 import { alarmSummary } from './lib/alarms.js';
 import { call } from './lib/api.js';
 import { capitalised, exactClock, figure, sentence, setZone } from './lib/format.js';
+import { healthOf } from './lib/health.js';
 import { useWindowEvent } from './lib/hooks.js';
 import { link, useTopic } from './lib/live.js';
 import { href, route } from './lib/route.js';
@@ -16,6 +17,7 @@ import { Button, IconButton } from './parts/inputs.js';
 import { Badge, Empty, Notice, Pending, toneOf } from './parts/layout.js';
 import { showError, Toast } from './parts/toast.js';
 import { PageView, VIEWS } from './views.js';
+import { AlarmBanner } from './views/alarms/banner.js';
 
 const THEME_ICONS = { auto: 'contrast', light: 'sun', dark: 'moon' } as const;
 
@@ -26,14 +28,14 @@ function ThemeButton(): VNode {
   return <IconButton icon={THEME_ICONS[theme]} label={`Theme: ${theme}`} onClick={() => chooseTheme(next)} />;
 }
 
-/** On a phone the menu is folded away, and this is all that shows of an alarm. */
+/** On a phone the menu is folded away, and this is all that shows of the site's health. */
 function Pulse({ site, isLost }: { site: SiteView; isLost: boolean }): VNode {
-  const alarms = alarmSummary(site.alarms);
+  const { tone, text, view } = healthOf(site);
   if (isLost) return <span class="pulse bad">Not connected</span>;
-  if (!alarms) return <span class={`pulse ${toneOf(site.state)}`}>{capitalised(site.state)}</span>;
+  if (!view) return <span class={`pulse ${tone}`}>{text}</span>;
   return (
-    <a class={`pulse ${toneOf(site.state) === 'bad' ? 'bad' : alarms.tone}`} href={href('alarms')}>
-      {alarms.text}
+    <a class={`pulse ${tone}`} href={href(view)}>
+      {text}
     </a>
   );
 }
@@ -63,14 +65,21 @@ function Frame({ site, onLogout }: { site: SiteView; onLogout: () => void }): VN
   return (
     <div class={`shell ${isMenuOpen ? 'open' : ''} ${lostAt === undefined ? '' : 'lost'}`}>
       <Button label="Skip to the content" class="skip" onClick={() => main.current?.focus()} />
-      <div class="side">
+      <header class="side">
         <div class="brand">
           <img src={logo} alt="" width="34" height="34" />
           <div>
             <strong>{capitalised(site.title)}</strong>
             <Pulse site={site} isLost={lostAt !== undefined} />
           </div>
-          <IconButton icon={isMenuOpen ? 'close' : 'menu'} label="Menu" onClick={() => setMenuOpen(!isMenuOpen)} />
+          <Button
+            icon={isMenuOpen ? 'close' : 'menu'}
+            label={undefined}
+            class="square"
+            aria-label="Menu"
+            aria-expanded={isMenuOpen}
+            onClick={() => setMenuOpen(!isMenuOpen)}
+          />
         </div>
         <nav aria-label="Views">
           {views.map((each) => entry(href(each.name), each.icon, capitalised(each.name), each === view))}
@@ -89,7 +98,7 @@ function Frame({ site, onLogout }: { site: SiteView; onLogout: () => void }): VN
             onClick={() => void call('/api/console/logout', {}).then(onLogout, showError)}
           />
         </div>
-      </div>
+      </header>
       <main ref={main} tabIndex={-1}>
         <div class="banner">
           {lostAt !== undefined ? (
@@ -105,6 +114,7 @@ function Frame({ site, onLogout }: { site: SiteView; onLogout: () => void }): VN
               </Notice>
             )
           )}
+          <AlarmBanner isInList={view?.name === 'alarms'} />
         </div>
         <div class="view">
           {view && <view.Component item={view.name === asked.view ? asked.item : ''} />}

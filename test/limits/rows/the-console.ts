@@ -1,3 +1,4 @@
+import { INPUTS_SEARCHED, RECORDS_IN_PAGE } from '../../../api/alarms/alarm-history.js';
 import type { Rows } from '../table.js';
 
 const OWN = 'limits/the-console.test.ts';
@@ -30,6 +31,15 @@ export const rows: Rows = {
   'Rooms to choose from': {
     figures: [1000],
     tests: { 'api/console/rooms.test.ts': ['1,000 rooms are offered, and a search finds the rest'] },
+  },
+  'A page of alarm history; inputs searched for it': {
+    figures: [RECORDS_IN_PAGE, INPUTS_SEARCHED],
+    tests: {
+      'api/alarms/history.test.ts': [
+        'a page has 50 records, also where one input has made more',
+        'one question searches 200,000 inputs, and says where to go on',
+      ],
+    },
   },
   'Rows in a list; findings, or changes in a trial': {
     figures: [1600, 500],

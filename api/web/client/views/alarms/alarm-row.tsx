@@ -15,7 +15,7 @@ function stateText({ state, since, shelvedUntil }: AlarmView): string {
 export function AlarmRow({ alarm, children }: { alarm: AlarmView; children?: ComponentChildren }): VNode {
   const { name, text, state, isCritical, rule } = alarm;
   return (
-    <li class={`alarm ${toneOf(state)}`}>
+    <li class={`alarm ${toneOf(state)}`} tabIndex={-1}>
       <span class="emblem">
         <Icon name="bell" />
       </span>
@@ -25,7 +25,7 @@ export function AlarmRow({ alarm, children }: { alarm: AlarmView; children?: Com
           {isCritical && <Badge tone="bad">critical</Badge>}
         </p>
         <p class="muted small">
-          <a href={href('journal', `ALARM ${name}`)} title="Show its history">
+          <a href={href('alarms', name)} title="Show its history">
             {name}
           </a>{' '}
           · {stateText(alarm)}

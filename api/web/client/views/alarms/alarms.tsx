@@ -3,12 +3,16 @@ import { useState } from 'preact/hooks';
 import type { AlarmView } from '../../../protocol.js';
 import { call } from '../../lib/api.js';
 import { figure } from '../../lib/format.js';
+import { usePaneFocus } from '../../lib/hooks.js';
 import { useTopic } from '../../lib/live.js';
+import type { ViewProps } from '../../lib/route.js';
 import { useRole } from '../../lib/site.js';
 import { Button, Select, useSearch } from '../../parts/inputs.js';
 import { EmptyCard, Heading, Pending } from '../../parts/layout.js';
 import { act, showError } from '../../parts/toast.js';
 import { AlarmRow } from './alarm-row.js';
+import { AlarmHistoryCard } from './history.js';
+import { isUnacknowledged, keepFocusNear, pathOf } from './orders.js';
 
 /** In minutes. */
 const SHELVING_TIMES = [
@@ -19,17 +23,15 @@ const SHELVING_TIMES = [
   ['10080', 'for 1 week'],
 ] as const;
 
-const pathOf = ({ name }: AlarmView, verb: string): string => `/api/alarms/${encodeURIComponent(name)}/${verb}`;
-const isUnacknowledged = ({ state }: AlarmView): boolean => state === 'raised' || state === 'returned';
-
 function ShelveForm({ alarm, onClose }: { alarm: AlarmView; onClose: () => void }): VNode {
   const [minutes, setMinutes] = useState<string>('60');
+  const form = usePaneFocus<HTMLFormElement>();
   const submit = (event: Event): void => {
     event.preventDefault();
     call(pathOf(alarm, 'shelve'), { minutes: Number(minutes) }).then(onClose, showError);
   };
   return (
-    <form class="tools" onSubmit={submit}>
+    <form ref={form} tabIndex={-1} class="tools" aria-label={`Shelving of ${alarm.name}`} onSubmit={submit}>
       <Select
         label={`How long to shelve ${alarm.name}`}
         value={minutes}
@@ -46,21 +48,27 @@ function ShelveForm({ alarm, onClose }: { alarm: AlarmView; onClose: () => void 
 
 function Orders({ alarm }: { alarm: AlarmView }): VNode {
   const [isShelving, setShelving] = useState(false);
-  if (isShelving) return <ShelveForm alarm={alarm} onClose={() => setShelving(false)} />;
   const order = (label: string, verb: string, look = ''): VNode => (
     <Button
       label={label}
       class={look}
       aria-label={`${label} ${alarm.name}`}
-      onClick={() => void act(pathOf(alarm, verb))}
+      onClick={({ currentTarget }) => {
+        keepFocusNear(currentTarget);
+        void act(pathOf(alarm, verb));
+      }}
     />
   );
   return (
-    <div class="tools">
-      {isUnacknowledged(alarm) && order('Acknowledge', 'acknowledge', 'primary')}
-      {alarm.state === 'shelved' && order('Unshelve', 'unshelve')}
-      <Button label="Shelve…" aria-label={`Shelve ${alarm.name}`} onClick={() => setShelving(true)} />
-    </div>
+    <>
+      {isShelving && <ShelveForm alarm={alarm} onClose={() => setShelving(false)} />}
+      {/* They stay in the page while hidden, so that the form can give the focus back. */}
+      <div class="tools" hidden={isShelving}>
+        {isUnacknowledged(alarm) && order('Acknowledge', 'acknowledge', 'primary')}
+        {alarm.state === 'shelved' && order('Unshelve', 'unshelve')}
+        <Button label="Shelve…" aria-label={`Shelve ${alarm.name}`} onClick={() => setShelving(true)} />
+      </div>
+    </>
   );
 }
 
@@ -69,7 +77,7 @@ async function acknowledgeAll(alarms: readonly AlarmView[]): Promise<void> {
   for (const alarm of alarms) await call(pathOf(alarm, 'acknowledge'), {});
 }
 
-export default function Alarms(): VNode {
+export default function Alarms({ item }: ViewProps): VNode {
   const { query, box, footer } = useSearch('Search alarms');
   const { data, error } = useTopic('alarms', query);
   const mayOperate = useRole('operator');
@@ -102,6 +110,7 @@ export default function Alarms(): VNode {
           {footer(data)}
         </div>
       )}
+      <AlarmHistoryCard key={item} name={item} revision={JSON.stringify(data)} />
     </>
   );
 }

@@ -44,22 +44,35 @@ export interface Drawing {
 export const START = '.start';
 export const ANY = '.any';
 export const LINE_HEIGHT = 14;
+const LONGEST_LINE = 20;
 
 const widthOf = (lines: readonly string[], letter: number): number =>
   Math.max(0, ...lines.map(({ length }) => length * letter));
 
+/** A guard reads as words, and of several on one event the last may have none. */
 function transitionsOf({ on = {}, always = [] }: StateConfig): { label: string; target: string | undefined }[] {
   return [...Object.entries(on), ['', always] as const].flatMap(([event, transitions]) =>
-    [transitions].flat().map((each) => {
+    [transitions].flat().map((each, index) => {
       const { target, guard } = typeof each === 'string' ? { target: each, guard: undefined } : each;
-      const test = typeof guard === 'object' ? guard.type : guard;
+      const test = (typeof guard === 'object' ? guard.type : guard) ?? (index > 0 ? 'else' : undefined);
       return {
-        label: [event, test && `[${test}]`].filter(Boolean).join(' '),
+        label: [event, test && `[${spaced(test)}]`].filter(Boolean).join(' '),
         target: target?.split('.').find(Boolean),
       };
     }),
   );
 }
+
+/** The ways out of a state, for those who cannot see the arrows. */
+export function waysOut(definition: string, state: string): string[] {
+  const machine = JSON.parse(definition) as StateConfig;
+  return [machine.states?.[state] ?? {}, machine]
+    .flatMap(transitionsOf)
+    .flatMap(({ label, target = state }) => (target === state ? [] : `to ${spaced(target)} on ${label}`));
+}
+
+/** A long guard goes under its event, which keeps the chart narrow. */
+const linesOf = (label: string): string[] => (label.length > LONGEST_LINE ? label.split(/ (?=\[)/) : [label]);
 
 export function layOut(definition: string, direction: 'LR' | 'TB'): Drawing {
   const machine = JSON.parse(definition) as StateConfig;
@@ -77,7 +90,7 @@ export function layOut(definition: string, direction: 'LR' | 'TB'): Drawing {
     const height = 38 + stays.length * LINE_HEIGHT;
     graph.setNode(name, { name, width, height, stays, description: state.description });
     for (const target of new Set(leaving.map((each) => each.target ?? ''))) {
-      const labels = leaving.filter((each) => each.target === target).map(({ label }) => label);
+      const labels = leaving.filter((each) => each.target === target).flatMap(({ label }) => linesOf(label));
       const size = { width: widthOf(labels, 6.4), height: labels.length * LINE_HEIGHT };
       graph.setEdge(name, target, { from: name, labels, labelpos: 'c', ...size });
     }

@@ -9,6 +9,8 @@ export const MOST_EVENTS = 20;
 const RETRY_MS = 3000;
 /** The inspector marks no end to its first list of actors. */
 const SETTLE_MS = 700;
+/** These come all the time, and would push the transitions out of the list. */
+const ROUTINE = new Set(['EVALUATE', 'LOAD', 'READING', 'MINUTE']);
 
 export interface Snapshot {
   readonly status: string;
@@ -30,6 +32,7 @@ export interface ActorEvent {
   readonly at: number;
   readonly what: string;
   readonly outcome?: string;
+  readonly detail?: string;
 }
 
 export interface WatchedActor {
@@ -47,7 +50,9 @@ export const stateOf = ({ value }: Snapshot): string =>
 
 function take(known: WatchedActor, { type, createdAt, definition, event, snapshot }: Frame): WatchedActor {
   if (!snapshot) return known;
-  const isEvent = type === '@xstate.snapshot' && event && snapshot.status === 'active';
+  const hasMoved = !known.snapshot || stateOf(known.snapshot) !== stateOf(snapshot);
+  const isEvent =
+    type === '@xstate.snapshot' && event && snapshot.status === 'active' && (hasMoved || !ROUTINE.has(event.type));
   const heard = isEvent ? [{ at: Number(createdAt), what: event.type, outcome: stateOf(snapshot) }] : [];
   const events = [...heard, ...known.events].slice(0, MOST_EVENTS);
   return { link: 'open', definition: definition ?? known.definition, snapshot, events };

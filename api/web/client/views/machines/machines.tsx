@@ -16,6 +16,9 @@ const KINDS = new Map([
   ['hold', 'locks and overrides'],
 ]);
 
+/** A long place breaks before its EACH item, and not within a word. */
+const breakable = (name: string): (string | VNode)[] => name.split(/(?=\[)/).flatMap((part) => [part, <wbr />]);
+
 export default function Machines({ item }: ViewProps): VNode {
   const { query, box, footer } = useSearch('Name, kind or state');
   const { data, error } = useTopic('actors', query);
@@ -32,7 +35,7 @@ export default function Machines({ item }: ViewProps): VNode {
               <li key={id}>
                 <a class="choice" href={href('machines', id)} aria-current={id === chosen}>
                   <div class="grow">
-                    <strong>{name === 'site' ? kind : name}</strong>
+                    <strong>{name === 'site' ? kind : breakable(name)}</strong>
                     <p class="muted small">{name === 'site' ? 'of the site' : (KINDS.get(kind) ?? kind)}</p>
                   </div>
                   <StateBadge state={state} />

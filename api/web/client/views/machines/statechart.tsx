@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { spaced } from '../../lib/format.js';
 import { useWidth } from '../../lib/hooks.js';
-import { ANY, LINE_HEIGHT, START, curveThrough, layOut, type Box } from './graph.js';
+import { ANY, LINE_HEIGHT, START, curveThrough, layOut, waysOut, type Box } from './graph.js';
 
 /** Smaller than this, its words could not be read, so it scrolls. */
 const LEAST_SCALE = 0.72;
@@ -33,12 +33,12 @@ export default function Statechart({ definition, state }: { definition: string; 
   const { width, height, boxes, arrows } = across.width * 0.85 <= room || across.width < down.width ? across : down;
   const scale = Math.max(LEAST_SCALE, Math.min(1.15, room / width));
   return (
-    <div ref={frame} class="statechart">
+    <div ref={frame} class="statechart" role="group" aria-label="Statechart" tabIndex={0}>
       <svg
         viewBox={`0 0 ${width} ${height}`}
         width={Math.floor(width * scale)}
         role="img"
-        aria-label={`A statechart, now in the state ${spaced(state)}`}
+        aria-label={[`Now in the state ${spaced(state)}`, ...waysOut(definition, state)].join('; ')}
       >
         {['plain', 'lit'].map((kind) => (
           <marker

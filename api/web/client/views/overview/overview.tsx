@@ -1,14 +1,24 @@
 import type { VNode } from 'preact';
 import type { Coming, Overview as Facts } from '../../../protocol.js';
-import { alarmSummary } from '../../lib/alarms.js';
-import { calendarText, capitalised, clock, counted, dayName, duration, figure, localMs } from '../../lib/format.js';
+import {
+  calendarText,
+  capitalised,
+  clock,
+  counted,
+  dayName,
+  duration,
+  figure,
+  localMs,
+  shortMoment,
+} from '../../lib/format.js';
+import { healthOf } from '../../lib/health.js';
 import { useNow } from '../../lib/hooks.js';
 import { useTopic } from '../../lib/live.js';
 import { href } from '../../lib/route.js';
 import { useSite } from '../../lib/site.js';
 import { Icon, type IconName } from '../../parts/icon.js';
-import { Badge, Card, Empty, Heading, Pending, StateBadge, toneOf, type Tone } from '../../parts/layout.js';
-import { OpenAlarms } from './open-alarms.js';
+import { Badge, Card, Empty, Heading, Pending, StateBadge, type Tone } from '../../parts/layout.js';
+import { Attention } from './attention.js';
 import { Sun } from './sun.js';
 import './overview.css';
 
@@ -28,25 +38,16 @@ function Tile(props: { icon: IconName; title: string; value: string; note: strin
 }
 
 function Health({ facts, now }: { facts: Facts; now: number }): VNode {
-  const { state, alarms } = useSite();
+  const site = useSite();
+  const { tone, text } = healthOf(site);
   const { errors, warnings } = facts;
-  const summary = alarmSummary(alarms);
-  const own = state === 'running' && errors > 0 ? 'warn' : toneOf(state);
   const notes = [
     `Up ${duration(now - facts.startedAt)}`,
     counted(facts.rules, 'rule'),
     errors > 0 ? counted(errors, 'error') : warnings > 0 && counted(warnings, 'warning'),
-    alarms.shelved > 0 && `${counted(alarms.shelved, 'alarm')} shelved`,
   ];
-  return (
-    <Tile
-      icon={summary || errors > 0 || state !== 'running' ? 'alert' : 'check'}
-      title="Health"
-      tone={summary && own !== 'bad' ? summary.tone : own}
-      value={summary && state === 'running' ? summary.text : capitalised(state)}
-      note={notes.filter(Boolean).join(' · ')}
-    />
-  );
+  const note = notes.filter(Boolean).join(' · ');
+  return <Tile icon={tone === 'good' ? 'check' : 'alert'} title="Health" tone={tone} value={text} note={note} />;
 }
 
 function Tiles({ facts, now }: { facts: Facts; now: number }): VNode {
@@ -65,36 +66,49 @@ function Tiles({ facts, now }: { facts: Facts; now: number }): VNode {
   return (
     <div class="tiles">
       <Health facts={facts} now={now} />
-      <Tile
-        icon="plug"
-        title="Servers"
-        tone={down.length > 0 ? 'bad' : servers.length > 0 ? 'good' : 'plain'}
-        value={servers.length > 0 ? `${servers.length - down.length} of ${servers.length}` : '–'}
-        note={down.length > 0 ? `Offline: ${names(down)}` : servers.length > 0 ? 'All online' : 'None is declared'}
-      />
-      <Tile
-        icon="drop"
-        title="Leaks"
-        tone={leaking.length > 0 ? 'bad' : suspect.length > 0 ? 'warn' : leaks.length > 0 ? 'info' : 'plain'}
-        value={leaking.length > 0 ? 'Leaking' : suspect.length > 0 ? 'Suspect' : leaks.length > 0 ? 'None' : '–'}
-        note={worrying.length > 0 ? names(worrying) : leaks.length > 0 ? `Watching ${names(leaks)}` : 'No detector'}
-      />
-      <Tile
-        icon="bolt"
-        title="Power"
-        tone={Number.isNaN(watts) ? 'plain' : 'warn'}
-        value={
-          Number.isNaN(watts) ? '–' : Math.abs(watts) >= 1000 ? `${figure(watts / 1000)} kW` : `${figure(watts)} W`
-        }
-        note={Number.isNaN(watts) ? 'No rule sets POWER' : 'The present load'}
-      />
+      {servers.length > 0 && (
+        <Tile
+          icon="plug"
+          title="Servers"
+          tone={down.length > 0 ? 'bad' : 'plain'}
+          value={`${servers.length - down.length} of ${servers.length}`}
+          note={down.length > 0 ? `Offline: ${names(down)}` : 'All online'}
+        />
+      )}
+      {leaks.length > 0 && (
+        <Tile
+          icon="drop"
+          title="Leaks"
+          tone={leaking.length > 0 ? 'bad' : suspect.length > 0 ? 'warn' : 'plain'}
+          value={leaking.length > 0 ? 'Leaking' : suspect.length > 0 ? 'Suspect' : 'None'}
+          note={worrying.length > 0 ? names(worrying) : `Watching ${names(leaks)}`}
+        />
+      )}
+      {!Number.isNaN(watts) && (
+        <Tile
+          icon="bolt"
+          title="Power"
+          tone="plain"
+          value={Math.abs(watts) >= 1000 ? `${figure(watts / 1000)} kW` : `${figure(watts)} W`}
+          note="The present load"
+        />
+      )}
     </div>
   );
 }
 
-function ComingRow({ item: { at, kind, name, what }, now }: { item: Coming; now: number }): VNode {
+function repeatsText({ kind, what, repeats }: Coming): string {
+  if (!repeats) return '';
+  const { count, lastAt } = repeats;
+  if (kind !== 'schedule') return `; ${figure(count)} more like it until ${shortMoment(lastAt)}`;
+  if (what === 'TRIGGER') return `, and ${counted(count, 'more time')} until ${clock(lastAt)}`;
+  return `, and changes ${count === 1 ? 'again at' : `${figure(count)} more times until`} ${clock(lastAt)}`;
+}
+
+function ComingRow({ item, now }: { item: Coming; now: number }): VNode {
+  const { at, kind, name, what } = item;
   const words = {
-    schedule: `Turns ${what.toLowerCase()}`,
+    schedule: what === 'TRIGGER' ? 'Triggers' : `Turns ${what.toLowerCase()}`,
     timer: `Timer, set by ${what}`,
     wait: `Ends, in ${what}`,
     sun: `Raises ${what}`,
@@ -112,7 +126,7 @@ function ComingRow({ item: { at, kind, name, what }, now }: { item: Coming; now:
             {kind === 'wait' ? 'A wait' : name}
           </a>
         )}
-        <p class="muted small">{words[kind]}</p>
+        <p class="muted small">{words[kind] + repeatsText(item)}</p>
       </div>
       <div class="when">
         <time>
@@ -147,7 +161,6 @@ function Connections({ servers }: Pick<Facts, 'servers'>): VNode {
 export default function Overview(): VNode {
   const { data: facts, error } = useTopic('overview', null);
   const now = useNow();
-  const alarms = alarmSummary(useSite().alarms);
   return (
     <>
       <Heading title="Overview">
@@ -155,7 +168,7 @@ export default function Overview(): VNode {
           {calendarText(localMs(now), { weekday: 'long', day: 'numeric', month: 'long' })} · {clock(now)}
         </time>
       </Heading>
-      {alarms && <OpenAlarms summary={alarms} />}
+      <Attention />
       {facts ? (
         <>
           <Tiles facts={facts} now={now} />
