@@ -25,9 +25,10 @@ const name = z
   .min(1)
   .max(2 * LIMITS.nameLength);
 const time = z.coerce.number().int().min(0).max(8e15);
-const trendAsked = z
-  .object({ name, from: time, to: time, most: z.coerce.number().int().min(30).max(10_000).default(3000) })
+export const chartRange = z
+  .object({ from: time, to: time })
   .refine(({ from, to }) => to > from && to - from <= LONGEST_CHART_MS, 'to must be after from, by 100 years at most');
+const trendAsked = chartRange.safeExtend({ name, most: z.coerce.number().int().min(30).max(10_000).default(3000) });
 const sparklinesAsked = z.object({
   names: z
     .string()
@@ -35,7 +36,7 @@ const sparklinesAsked = z.object({
     .pipe(z.array(name).max(MOST_SPARKLINES)),
 });
 
-interface TrendContext {
+export interface TrendContext {
   /** As far as the last value is known to last. */
   readonly endAt: number;
   readonly exclude: readonly string[];
@@ -51,17 +52,31 @@ function valuesIn({ opening, events }: Track, kind: 'value' | 'command', fromAt:
   });
 }
 
-export async function readTrend(history: History, query: unknown, { endAt, exclude }: TrendContext): Promise<Trend> {
-  const { name, from, to, most } = readBody(trendAsked, query);
+export async function openCharted(history: History, name: string): Promise<{ reader: TrendReader; subject: string }> {
   const subjects = subjectsOf(name).slice(0, name.includes('.') && !name.startsWith('$') ? 1 : undefined);
   const reader = await TrendReader.open(history.database, history, subjects);
-  const subject = subjects.find((each) => reader.has(each)) ?? subjects[0] ?? '';
+  return { reader, subject: subjects.find((each) => reader.has(each)) ?? subjects[0] ?? '' };
+}
+
+/** Undefined for a range that is drawn from the hourly figures. */
+export async function changesOf(
+  reader: TrendReader,
+  subject: string,
+  from: number,
+  to: number,
+): Promise<Track | undefined> {
+  const isKept = from >= (reader.changesFromAt ?? -Infinity) && to - from <= LONGEST_CHANGES_MS;
+  return isKept ? reader.track(subject, from, to, MOST_EVENTS_READ) : undefined;
+}
+
+export async function readTrend(history: History, query: unknown, { endAt, exclude }: TrendContext): Promise<Trend> {
+  const { name, from, to, most } = readBody(trendAsked, query);
+  const { reader, subject } = await openCharted(history, name);
   const untilAt = Math.min(to, endAt);
   if (isExcluded(exclude, subject)) return { by: 'nothing', reason: 'history.exclude in site.yaml leaves it out' };
   if (!reader.has(subject)) return { by: 'nothing', reason: 'it has never had a value' };
 
-  const isKept = from >= (reader.changesFromAt ?? -Infinity) && to - from <= LONGEST_CHANGES_MS;
-  const own = isKept ? await reader.track(subject, from, to, MOST_EVENTS_READ) : undefined;
+  const own = await changesOf(reader, subject, from, to);
   if (!own) {
     const length = Math.ceil((hourOf(to) - hourOf(from) + 1) / most);
     const periods = periodsOf(await reader.hours(subject, from, to, endAt), length, hourOf(from));

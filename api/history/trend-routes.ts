@@ -1,7 +1,9 @@
 import { once } from 'node:events';
 import { PassThrough } from 'node:stream';
+import type { FastifyReply } from 'fastify';
 import { UserError } from '../../machines/common/user-error.js';
 import type { Controller } from '../controller/controller.js';
+import { catalogueOf } from '../controller/point-catalogue.js';
 import { allow } from '../http/access.js';
 import { HttpError } from '../http/http-error.js';
 import { readQuery, timeParameter, type Query } from '../http/read-request.js';
@@ -13,6 +15,19 @@ const LONGEST_STALL_MS = 20_000;
 
 const queryOf = (given: unknown, known: string[]): Query =>
   readQuery(given, known, (name) => `unknown parameter ${name}; there are ${known.join(', ')}`);
+
+async function sendCsv(reply: FastifyReply, pieces: AsyncIterable<string>): Promise<void> {
+  const body = new PassThrough();
+  void reply.type('text/csv; charset=utf-8').send(body);
+  try {
+    for await (const piece of pieces)
+      if (!body.write(piece)) await once(body, 'drain', { signal: AbortSignal.timeout(LONGEST_STALL_MS) });
+    body.end();
+  } catch (error) {
+    // Breaking the connection is the only way left to say that the table is not whole.
+    body.destroy(error as Error);
+  }
+}
 
 export function trendRoutes(controller: Controller): void {
   const { app } = controller.web;
@@ -27,7 +42,6 @@ export function trendRoutes(controller: Controller): void {
     if (!name) throw new UserError('give the name of a datapoint or variable, as in /api/history?name=k.temperature');
     if (by !== 'change' && by !== 'hour') throw new UserError('by is change or hour');
     const { changesCsv, hoursCsv, openSeries, UnknownSeries } = await trends();
-    const body = new PassThrough();
     await queryJournal(controller, async (history) => {
       const range = history.typedTimes({ from: timeParameter(query, 'from'), to: timeParameter(query, 'to') }, '');
       const { reader, subject } = await openSeries(history, name).catch((error: unknown) => {
@@ -35,16 +49,7 @@ export function trendRoutes(controller: Controller): void {
       });
       const file = `${name.toLowerCase().replace(/[^\w.-]/g, '_')}.csv`;
       void reply.header('content-disposition', `attachment; filename="${file}"`);
-      void reply.type('text/csv; charset=utf-8').send(body);
-      const pieces = (by === 'hour' ? hoursCsv : changesCsv)(history, reader, subject, range, endAt(history));
-      try {
-        for await (const piece of pieces)
-          if (!body.write(piece)) await once(body, 'drain', { signal: AbortSignal.timeout(LONGEST_STALL_MS) });
-        body.end();
-      } catch (error) {
-        // Breaking the connection is the only way left to say that the table is not whole.
-        body.destroy(error as Error);
-      }
+      await sendCsv(reply, (by === 'hour' ? hoursCsv : changesCsv)(history, reader, subject, range, endAt(history)));
     });
     return reply;
   });
@@ -54,6 +59,21 @@ export function trendRoutes(controller: Controller): void {
     const query = queryOf(request.query, ['name', 'from', 'to', 'most']);
     const { exclude } = controller.site.config.history;
     return queryJournal(controller, (history) => readTrend(history, query, { endAt: endAt(history), exclude }));
+  });
+
+  app.get('/api/console/chart-points', allow('viewer'), async (request) => {
+    const { findChartPoints } = await import('./chart-points.js');
+    return findChartPoints(catalogueOf(controller), queryOf(request.query, ['names', 'search']));
+  });
+
+  app.get('/api/console/chart-csv', allow('viewer'), async (request, reply) => {
+    const { chartCsv } = await import('./chart-csv.js');
+    const query = queryOf(request.query, ['names', 'from', 'to']);
+    const { exclude } = controller.site.config.history;
+    await queryJournal(controller, async (history) =>
+      sendCsv(reply, await chartCsv(history, catalogueOf(controller), query, { endAt: endAt(history), exclude })),
+    );
+    return reply;
   });
 
   app.get('/api/console/sparklines', allow('viewer'), async (request) => {

@@ -46,7 +46,7 @@ export async function openSeries(history: History, typed: string): Promise<{ rea
 }
 
 /** A number goes out as it is, since an apostrophe before its sign would make it text. */
-const valueCell = (value: string | null): string =>
+export const valueCell = (value: string | null): string =>
   value === null ? '' : toNumber(value) !== undefined ? value : textCell(value);
 
 /** One row for each change. The first piece is the header. */

@@ -25,11 +25,13 @@ export type { AlarmHistory, AlarmRecord } from './protocol/alarms.js';
 export type { PastTransition } from './protocol/machines.js';
 export type { Concern } from './protocol/overview.js';
 export type * from './protocol/rooms.js';
+export type { ChartPoint } from './protocol/charts.js';
 
 export const LIVE_PATH = '/api/console/live';
 export const TAB_HEADER = 'x-castellan-tab';
 /** The controller sends something at least this often. */
 export const HEARTBEAT_MS = 4000;
+export const MOST_CHART_POINTS = 8;
 
 export interface Identity {
   readonly name: string;

@@ -41,6 +41,10 @@ export const rows: Rows = {
       ],
     },
   },
+  'Points in a chart; points that its search lists': {
+    figures: [8, 60],
+    tests: { 'api/history/charts.test.ts': ['a chart holds 8 points, and its search lists 60'] },
+  },
   'Rows in a list; findings, or changes in a trial': {
     figures: [1600, 500],
     tests: {

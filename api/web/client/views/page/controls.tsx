@@ -12,7 +12,7 @@ import { lazy } from '../../parts/lazy.js';
 import { act, showError } from '../../parts/toast.js';
 
 const Scheduler = lazy(() => import('../scheduler/scheduler.js'));
-const Chart = lazy(() => import('../charts/chart.js'));
+const Chart = lazy(() => import('../charts/loggers/chart.js'));
 
 /** These follow the theme. */
 const NAMED_COLOURS = new Map([

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import uPlot from 'uplot';
-import { figure } from '../../lib/format.js';
-import { useWidth, useWindowEvent } from '../../lib/hooks.js';
+import { figure } from '../../../lib/format.js';
+import { useWidth, useWindowEvent } from '../../../lib/hooks.js';
 import type { Slot } from './spans.js';
 import 'uplot/dist/uPlot.min.css';
 

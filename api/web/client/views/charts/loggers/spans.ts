@@ -1,6 +1,6 @@
 // A chart shows the hours of a day, the days of a month or the months of a year, by the site's calendar.
-import { DAY_MS, HOUR_MS } from '../../../../../machines/common/durations.js';
-import { calendarText, clock, instantOf, localMs } from '../../lib/format.js';
+import { DAY_MS, HOUR_MS } from '../../../../../../machines/common/durations.js';
+import { calendarText, clock, instantOf, localMs } from '../../../lib/format.js';
 
 export type ChartStep = 'hour' | 'day' | 'month';
 

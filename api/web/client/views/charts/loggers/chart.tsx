@@ -1,12 +1,13 @@
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import { send, withQuery } from '../../lib/api.js';
-import { figure } from '../../lib/format.js';
-import { useFetch, useTick } from '../../lib/hooks.js';
-import { now } from '../../lib/live.js';
-import { Button, IconButton, Segments } from '../../parts/inputs.js';
-import { Card, Empty, Pending } from '../../parts/layout.js';
-import { showError } from '../../parts/toast.js';
+import { withQuery } from '../../../lib/api.js';
+import { figure } from '../../../lib/format.js';
+import { useFetch, useTick } from '../../../lib/hooks.js';
+import { now } from '../../../lib/live.js';
+import { Button, IconButton, Segments } from '../../../parts/inputs.js';
+import { Card, Empty, Pending } from '../../../parts/layout.js';
+import { showError } from '../../../parts/toast.js';
+import { download } from '../download.js';
 import { Plot, type Figures } from './plot.js';
 import { spanOf, type ChartStep } from './spans.js';
 import './chart.css';
@@ -30,13 +31,6 @@ function summaryOf(rows: readonly Figures[]): Record<string, number | undefined>
     Mean: rows.length === 1 ? sum('mean') : undefined,
     Greatest: Math.max(...all('max')),
   };
-}
-
-/** By fetch, since a page's chart is asked for in the name of the tab. */
-async function download(path: string, name: string): Promise<void> {
-  const href = URL.createObjectURL(await (await send(path)).blob());
-  Object.assign(document.createElement('a'), { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 export default function Chart({ title, path, first }: { title: string; path: string; first: ChartStep }): VNode {
