@@ -98,10 +98,8 @@ export async function launch(options: Omit<LaunchOptions, 'watcher'>): Promise<C
   const site = await loadSite(options.site, { needsSecrets: true, data: options.data, lastGoodCopy: copy.find() });
   const controller = await openWhereItCan(site, copy, { ...options, watcher });
   reloadOnSave(controller, watcher);
-  log(
-    'info',
-    `started: ${site.site.ruleSet.all.length} rules, time zone ${site.site.zone.name}, data in ${controller.data.folder}`,
-  );
+  const { ruleSet, zone } = controller.site.site;
+  log('info', `started: ${ruleSet.all.length} rules, time zone ${zone.name}, data in ${controller.data.folder}`);
   controller.emit('started');
   return controller;
 }

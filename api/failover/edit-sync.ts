@@ -32,9 +32,10 @@ export class EditSync {
     this.accounts = new SharedAccounts(new AccountsFile(folder), folder);
   }
 
-  /** The files whose edit could not be sent or saved. */
+  /** The files whose edit could not be sent or saved, and whether a last good version stands in for a faulty one. */
   get failing(): string[] {
-    return [...this.faults.keys()];
+    const { files, config } = this.controller.site;
+    return [...this.faults.keys(), ...(files.usesLastGood ? [`a faulty file on the ${config.failover?.role}`] : [])];
   }
 
   /** Resolves once the edit is in NATS. One that is not is sent when it can be. */

@@ -11,7 +11,10 @@ import { listBackups } from './backups.js';
 /** Returns where it is kept. */
 export function setDamagedAside(folder: string, fault: unknown, log: Log): string | undefined {
   const kept = setAside(folder, 'damaged');
-  log('error', `the database is damaged: ${messageOf(fault)}${kept ? `; it is set aside as ${kept}` : ''}`);
+  log(
+    'error',
+    `the database is damaged: ${messageOf(fault)}${kept && existsSync(kept) ? `; it is set aside as ${kept}` : ''}`,
+  );
   return kept;
 }
 

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 import type { Log } from '../../actors/log.js';
@@ -16,6 +17,9 @@ const recordShape = z.object({
 });
 export type EditRecord = z.output<typeof recordShape>;
 const content = z.object({ version: z.literal(1), files: z.record(z.string(), recordShape) });
+
+/** Whether this is the data folder of a controller that shares edits. */
+export const hasLedger = (dataFolder: string): boolean => existsSync(join(dataFolder, LEDGER_FILE));
 
 /** Which edits this controller has dealt with, so that none is put over a later change made by hand. */
 export class EditLedger {

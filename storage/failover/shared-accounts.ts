@@ -54,14 +54,20 @@ export class SharedAccounts implements SharedFile {
     const known = this.file.exists ? record.known : [];
     let warning: string | undefined;
     const hasChanged = await this.file.rewrite((own) => {
-      const accounts = mergeAccounts(own.accounts, other.accounts, known);
-      const kept = new Set([...known, ...accounts.map(versionOf)]);
+      const told = new Set(other.changes.map((change) => JSON.stringify(change)));
+      // An old copy of the file has accounts whose whole story the other knows, their removal included.
+      const isShared = ({ name }: Account): boolean => {
+        const last = own.changes.findLast(({ what }) => what.split(' ')[1] === name);
+        return last !== undefined && told.has(JSON.stringify(last));
+      };
+      const shared = [...known, ...own.accounts.filter(isShared).map(versionOf)];
+      const accounts = mergeAccounts(own.accounts, other.accounts, shared);
+      const kept = new Set([...shared, ...accounts.map(versionOf)]);
       const lost = own.accounts.filter((account) => !kept.has(versionOf(account))).map(({ name }) => name);
       if (lost.length > 0) {
         const copy = keepReplaced(this.dataFolder, ACCOUNTS_FILE, JSON.stringify(own, null, 2));
         warning = `the other controller's word counts for the accounts ${lost.join(', ')}; this one's are kept as ${copy}`;
       }
-      const told = new Set(other.changes.map((change) => JSON.stringify(change)));
       const since = other.changes[0]?.at ?? '';
       const untold = own.changes.filter((change) => !told.has(JSON.stringify(change)) && change.at >= since);
       return { version: 1, accounts, changes: [...other.changes, ...untold] };

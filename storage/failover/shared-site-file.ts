@@ -64,7 +64,8 @@ export class SharedSiteFile implements SharedFile {
     const isOwnVersion = file.text !== '' && !edit.earlier.includes(hash);
     if (isOwnVersion && this.changedAt > edit.changedAt) {
       const warning = `${name} has been changed here after the other controller's edit, and stays as it is`;
-      return { known, isUnsent: record.isUnsent, hasChanged: false, warning };
+      // This version does not descend from the other's, so an edit of it must not replace that one without a copy.
+      return { known: record.known, isUnsent: record.isUnsent, hasChanged: false, warning };
     }
     const text = name === SITE_FILE ? withOwnSections(edit.text, file.text) : edit.text;
     const copy = isOwnVersion ? keepReplaced(place.dataFolder, name, file.text) : undefined;

@@ -34,6 +34,12 @@ const PAUSE_FACTOR = 10;
 /** After this many failed commits in a row, the connection itself is suspected: its descriptors may have gone stale. */
 const FAILURES_BEFORE_RECONNECTING = 15;
 
+/** The write-ahead log and its index. */
+const LOG_SUFFIXES = ['-wal', '-shm'];
+
+/** The database is whole, but only as long as this process keeps the removed file open. */
+class LogRemoved extends Error {}
+
 interface FolderEvents {
   /** Something other than a commit has met a fault. The next commit fails, and so tells the rules. */
   fault: [];
@@ -54,7 +60,7 @@ export class RecoveringDataFolder extends EventEmitter<FolderEvents> implements 
   startedFromDamage = false;
   private readonly file: string;
   private unlock: (() => void) | undefined;
-  private opened: { readonly database: Database; seen: Stats } | undefined;
+  private opened: { readonly database: Database; seen: Stats; logs: (number | undefined)[] } | undefined;
   private inMemory: Database | undefined;
   /** Why there is no usable database. */
   private fault: unknown;
@@ -111,8 +117,9 @@ export class RecoveringDataFolder extends EventEmitter<FolderEvents> implements 
   report(error: unknown): void {
     if (!this.opened || this.fault !== undefined || this.isClosed) return;
     const { isCommitting } = this.store;
-    if (isDamage(error)) {
-      this.fault = this.damage = new Damage(messageOf(error));
+    if (isDamage(error) || error instanceof LogRemoved) {
+      if (isDamage(error)) this.damage = new Damage(messageOf(error));
+      this.fault = this.damage ?? error;
       this.failedCommits = 0;
       this.startRepair();
     } else if (!isAccessFault(error)) return;
@@ -220,7 +227,7 @@ export class RecoveringDataFolder extends EventEmitter<FolderEvents> implements 
       database = await open();
     }
     database.onError = (error) => void (this.opened?.database === database && this.report(error));
-    this.opened = { database, seen: statSync(this.file) };
+    this.opened = { database, seen: statSync(this.file), logs: this.logFiles() };
     this.knownSeq = Infinity;
     return { database, damaged, loadedBackup };
   }
@@ -246,6 +253,23 @@ export class RecoveringDataFolder extends EventEmitter<FolderEvents> implements 
     if (now?.ino !== opened.seen.ino) throw new Damage('the file has been removed or replaced');
     if (now.size < opened.seen.size) checkFile(this.file, { thorough: true });
     opened.seen = now;
+    const logs = this.logFiles();
+    const lost = LOG_SUFFIXES.find((_, index) => (opened.logs[index] ?? logs[index]) !== logs[index]);
+    if (lost !== undefined) throw new LogRemoved(`${DATABASE_FILE}${lost} has been removed or replaced`);
+    opened.logs = logs;
+  }
+
+  private logFiles(): (number | undefined)[] {
+    return LOG_SUFFIXES.map((suffix) => statSync(this.file + suffix, { throwIfNoEntry: false })?.ino);
+  }
+
+  /** Moves the commits out of a removed log while it can still be read. The state is written anew in any case. */
+  private rescueLog({ sqlite }: Database): void {
+    try {
+      sqlite.pragma('wal_checkpoint(TRUNCATE)');
+    } catch (error) {
+      this.log('warn', `the last inputs may be missing from the journal: ${messageOf(error)}`);
+    }
   }
 
   private commitFailed(error: unknown): void {
@@ -280,6 +304,7 @@ export class RecoveringDataFolder extends EventEmitter<FolderEvents> implements 
     if (this.opened) {
       // Moved before it is closed, so that SQLite leaves it as it was found.
       if (this.damage) setDamagedAside(this.folder, this.damage, this.log);
+      else if (this.fault instanceof LogRemoved) this.rescueLog(this.opened.database);
       this.opened.database.close();
       this.opened = this.damage = undefined;
       // The lock's file may have gone with it, or be open only for reading.

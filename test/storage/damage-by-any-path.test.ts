@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import type { Controller } from '../../api/controller/controller.js';
@@ -7,7 +7,7 @@ import { loggerRetention } from '../../api/loggers/retention.js';
 import { takeBackup } from '../../storage/backup/backups.js';
 import { column, countingSite, databaseOf, filesLike, overwritePage } from '../support/databases.js';
 import { TOKEN } from '../support/processes.js';
-import { writeFiles } from '../support/sites.js';
+import { tempFolder, writeFiles } from '../support/sites.js';
 
 const LOGGER = 'dataLoggers: { w: { type: range } }\n';
 
@@ -70,6 +70,19 @@ test('a file that is removed under an idle site is noticed with no commit', asyn
   rmSync(databaseOf(site));
   await expect.poll(() => storageAlarm(controller)?.state).toBe('returned');
   expect(storedAway(site)).toEqual([expect.stringContaining('kept')]);
+});
+
+test.each(['-wal', '-shm'])('a removed castellan.db%s is an alarm, and costs no input', async (suffix) => {
+  const { site, controller } = await idleSite();
+  await act(controller, '$before = 1');
+  rmSync(databaseOf(site) + suffix);
+  await expect.poll(() => storageAlarm(controller)?.state).toBe('returned');
+  await act(controller, '$after = 1');
+  // What a power cut would leave.
+  const copy = tempFolder();
+  cpSync(join(site, 'data'), join(copy, 'data'), { recursive: true });
+  const texts = column(databaseOf(copy), "select input ->> 'text' from journal");
+  expect([texts, setAside(site)]).toEqual([expect.arrayContaining(['$before = 1', '$after = 1']), []]);
 });
 
 test('a failed read is an alarm that ends by itself, and the database stays', async () => {

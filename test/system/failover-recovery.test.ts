@@ -3,10 +3,12 @@ import { randomBytes } from 'node:crypto';
 import { cpSync, readFileSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
+import { AccountsFile } from '../../storage/accounts/accounts-file.js';
+import { hashPassword } from '../../storage/accounts/passwords.js';
 import { cableTo, natsClient, natsServer } from '../support/nats.js';
 import { PATIENTLY, pairNode, startPair } from '../support/pairs.js';
 import { castellan } from '../support/processes.js';
-import { tempFolder } from '../support/sites.js';
+import { tempFolder, writeFiles } from '../support/sites.js';
 
 vi.setConfig({ testTimeout: 300_000 });
 
@@ -138,4 +140,17 @@ test('a password and certificates are used, and reach neither the log nor the da
   const everything = [...stored, master.log(), mistyped.log(), untrusting.log()].join();
   expect(everything).toContain('villa');
   expect(everything).not.toMatch(/-horse|PRIVATE KEY/);
+});
+
+test("castellan user confirms a removal only once it is shared, and a standby's faulty file shows", async () => {
+  const { master, slave } = await startPair({ servers: [(await natsServer()).url] });
+  const [accounts, others] = [master, slave].map(({ site }) => new AccountsFile(join(site, 'data')));
+  await accounts.add('gone', { role: 'operator', hash: await hashPassword('a long password') }, 'test');
+  await expect.poll(() => others.read().accounts.length, PATIENTLY).toBe(1);
+  writeFiles(slave.site, { 'site.yaml': 'version: 1\nioServer: {}' });
+  await master.becomes({ differences: ['a faulty file on the slave'] });
+  expect(await castellan(['user', 'remove', master.site, 'gone'])).toMatchObject({ code: 0, stderr: '' });
+  await master.kill('SIGKILL');
+  await slave.becomes({ active: true });
+  expect(others.read().accounts).toEqual([]);
 });

@@ -26,6 +26,11 @@ function fileOf(site: string, { data }: SiteOptions): AccountsFile {
   return new AccountsFile(dataFolderOf(site, data));
 }
 
+async function confirm(site: string, { data }: SiteOptions, line: string): Promise<void> {
+  await (await import('./await-sharing.js')).awaitSharing(site, dataFolderOf(site, data));
+  console.log(line);
+}
+
 function whoRunsThis(): string {
   try {
     return `${process.env['SUDO_USER'] ?? userInfo().username} at the command line`;
@@ -58,7 +63,7 @@ export async function addAccount(site: string, typed: string, options: Options):
   const pages = options.pages === undefined ? undefined : await pagesOf(site, options.pages);
   const settings = { role: options.role ?? 'viewer', pages, hash: await hashPassword(await askPassword()) };
   await file.add(name, settings, whoRunsThis());
-  console.log(`added ${name} as ${describeRights(settings)}`);
+  await confirm(site, options, `added ${name} as ${describeRights(settings)}`);
 }
 
 export async function changeRights(site: string, typed: string, options: Options): Promise<void> {
@@ -70,17 +75,21 @@ export async function changeRights(site: string, typed: string, options: Options
   };
   if (Object.keys(settings).length === 0) throw new UserError('give --role, --pages or --all-views');
   await file.update(name, settings, whoRunsThis());
-  console.log(`${name} is now ${describeRights(accountIn(file.read().accounts, name))}, and must log in again`);
+  await confirm(
+    site,
+    options,
+    `${name} is now ${describeRights(accountIn(file.read().accounts, name))}, and must log in again`,
+  );
 }
 
 export async function changePassword(site: string, typed: string, options: Options): Promise<void> {
   const file = fileOf(site, options);
   const { name } = accountIn(file.read().accounts, accountName(typed));
   await file.update(name, { hash: await hashPassword(await askPassword()) }, whoRunsThis());
-  console.log(`${name} has a new password, and must log in again`);
+  await confirm(site, options, `${name} has a new password, and must log in again`);
 }
 
 export async function removeAccount(site: string, typed: string, options: Options): Promise<void> {
   await fileOf(site, options).remove(accountName(typed), whoRunsThis());
-  console.log(`removed ${accountName(typed)}`);
+  await confirm(site, options, `removed ${accountName(typed)}`);
 }

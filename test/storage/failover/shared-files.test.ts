@@ -2,7 +2,9 @@ import { readdirSync, readFileSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { mergeAccounts } from '../../../storage/failover/shared-accounts.js';
+import { AccountsFile } from '../../../storage/accounts/accounts-file.js';
+import { hashPassword } from '../../../storage/accounts/passwords.js';
+import { mergeAccounts, SharedAccounts } from '../../../storage/failover/shared-accounts.js';
 import { SharedSiteFile } from '../../../storage/failover/shared-site-file.js';
 import { withOwnSections } from '../../../storage/site/own-sections.js';
 import { makeSite, writeFiles } from '../../support/sites.js';
@@ -44,6 +46,13 @@ describe('an edited site file', () => {
     expect([older.text(), older.replaced()]).toEqual(['DAY : $a = 2', ['DAY : $a = 3']]);
     expect((await newer.file.take(packed, NOTHING)).warning).toContain('stays as it is');
     expect(newer.text()).toBe('DAY : $a = 3');
+  });
+
+  test('is kept when a board that had refused it is edited in turn', async () => {
+    const [good, replacement] = [board('events.txt', 'DAY : $a = 1'), board('events.txt', 'DAY : $a = 1 # old')];
+    const { known } = await replacement.file.take(await edit(good, 'DAY : $a = 2'), NOTHING);
+    await good.file.take((await replacement.file.pack(known)).text, NOTHING);
+    expect(good.replaced()).toEqual(['DAY : $a = 2']);
   });
 
   test.each(['programs/x.js', '../events.txt', 'events/../data/token', 'data/accounts.json'])(
@@ -100,4 +109,20 @@ test.each([
   const accounts = (list) => list.split(' ').flatMap(([name, stamp]) => (name ? { name, stamp } : []));
   const versions = accounts(known).map(({ name, stamp }) => `${name} ${stamp}`);
   expect(mergeAccounts(accounts(own), accounts(other), versions)).toEqual(accounts(merged));
+});
+
+test('an old copy of the accounts brings back neither a removed account nor an old role', async () => {
+  const [active, spare] = [makeSite(), makeSite()];
+  const [file, copy] = [new AccountsFile(active), new AccountsFile(spare)];
+  const settings = { role: 'administrator', hash: await hashPassword('a long password') } as const;
+  for (const name of ['gone', 'demoted']) await file.add(name, settings, 'test');
+  writeFiles(spare, { 'accounts.json': readFileSync(join(active, 'accounts.json')) });
+  await file.remove('gone', 'test');
+  await file.update('demoted', { role: 'viewer' }, 'test');
+  await copy.add('own', settings, 'test');
+  await new SharedAccounts(copy, spare).take((await new SharedAccounts(file, active).pack()).text, NOTHING);
+  expect(copy.read().accounts.map(({ name, role }) => `${name} ${role}`)).toEqual([
+    'demoted viewer',
+    'own administrator',
+  ]);
 });
