@@ -1,6 +1,7 @@
 // Bytes that a day of a site writes to the disk. The clock is virtual; the commits, each with its fsync, the loggers'
 // retention and the daily backup are real. Linux counts them in /proc/self/io, without the file system's own
 // journal. TMPDIR must be on a disk.
+// With NO_HISTORY=1 the history of datapoints is left out, which shows its share.
 // An argument picks the sites whose name has it: node test/bench/bytes-written.js aged
 import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -11,6 +12,8 @@ import { loadSite } from '../../dist/api/controller/load-site.js';
 import { takeBackup } from '../../dist/storage/backup/backups.js';
 import { retentionSteps } from '../../dist/storage/loggers/retention.js';
 import { RecoveringDataFolder } from '../../dist/storage/store/recovering-data-folder.js';
+import { pruneTrends } from '../../dist/storage/trends/retention.js';
+import { TrendWriter } from '../../dist/storage/trends/trend-writer.js';
 import { addHistory } from './logger-history.js';
 
 const HOUR_MS = 3_600_000;
@@ -79,7 +82,15 @@ async function measure(options) {
     }
   };
   const purge = () => Array.from(retentionSteps(data.database, deployment.site, clock.wallMs()));
+  const goOn = () => Promise.resolve();
+  const trends = new TrendWriter(data.database, goOn);
+  const keepTrends = async () => {
+    if (process.env.NO_HISTORY) return;
+    await trends.catchUp(deployment.config.history);
+    await pruneTrends(data.database, deployment.config.history, goOn);
+  };
   if (options.isLogged) runUntil(WARM_UP_MS);
+  await keepTrends();
   if (options.isAged) addHistory(data.database, SENSORS, START, { days: 1098, hourDays: 1098, sampleDays: 31 });
   purge();
   data.database.sqlite.pragma('wal_checkpoint(RESTART)');
@@ -89,6 +100,7 @@ async function measure(options) {
   for (let hour = 1; hour <= 24; hour++) {
     runUntil(beganMs + hour * HOUR_MS);
     purge();
+    await keepTrends();
   }
   await runtime.stop();
   const backup = takeBackup(data.folder, 'periodic', { history: false });

@@ -1,6 +1,7 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { historySection } from '../../../machines/site/sections/history.js';
 import { recordScenario } from '../../support/journals.js';
 import { castellan } from '../../support/processes.js';
 import { DUMMY_SITE, makeSite } from '../../support/sites.js';
@@ -54,4 +55,28 @@ test('the routes give the same table, with what has only just happened', async (
   const answers = [];
   for (const query of refusals) answers.push((await vera.get(`/api/history?${query}`)).status);
   expect(answers).toEqual([404, 400, 400, 400]);
+});
+
+test('the settings and the routes of the history have their bounds', async () => {
+  const names = (count) => Array.from({ length: count }, (_, index) => `k.p${index}`);
+  const accepts = (exclude) => historySection.safeParse({ exclude }).success;
+  expect([names(500), names(501), 'k.{room}.temp', 'temp', 'k.a, k.b'].map(accepts)).toEqual([
+    true,
+    false,
+    false,
+    false,
+    false,
+  ]);
+  const { token } = await consoleSite(ROME);
+  const statusOf = async (path) => (await token.get(`/api/console/${path}`)).status;
+  for (const [count, status] of [
+    [100, 200],
+    [101, 400],
+  ])
+    expect(await statusOf(`sparklines?names=${names(count).join('%0A')}`)).toBe(status);
+  for (const [most, status] of [
+    [10_000, 200],
+    [10_001, 400],
+  ])
+    expect(await statusOf(`trend?name=k.t&from=0&to=1&most=${most}`)).toBe(status);
 });

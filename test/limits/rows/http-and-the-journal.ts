@@ -33,6 +33,13 @@ export const rows: Rows = {
     figures: [2048, 64],
     tests: { [OWN]: ['a call takes a query of 2,048 characters and a phone number of 64'] },
   },
+  'Patterns in `history.exclude`; changes in a chart; sparklines at once': {
+    figures: [500, 10_000, 100],
+    tests: {
+      'api/history/trend.test.ts': ['the settings and the routes of the history have their bounds'],
+      'storage/trends/trends.test.ts': ['a thinned chart keeps its peaks, and a long one is drawn from the hours'],
+    },
+  },
   'Wrong OwnTracks passwords': {
     figures: [10],
     tests: { [OWN]: ['after 10 wrong OwnTracks passwords, that user gets 429 for the rest of the minute'] },
