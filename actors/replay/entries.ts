@@ -35,7 +35,7 @@ export const inputOf = (row: JournalRow): RecordedInput | undefined =>
 
 export const stepsOf = (row: JournalRow): Step[] | undefined => parsed(row.steps, areSteps);
 
-function entryOf(row: JournalRow): RecordedEntry | undefined {
+export function entryOf(row: JournalRow): RecordedEntry | undefined {
   const input = inputOf(row);
   const steps = stepsOf(row);
   return input && steps && { seq: row.seq, at: row.at, input, steps };

@@ -9,6 +9,7 @@ import { asEvent, ruleRun, stepCause } from '../steps.js';
 import type { Archive } from './archive.js';
 import { describeStep } from './describe.js';
 import { type JournalStep, stepsBack } from './entries.js';
+import { type Fact, formulaFacts, ruleFacts, whileFacts } from './facts.js';
 import { needle, rulePlace } from './names.js';
 import { Playback, supervisorAt } from './playback.js';
 import { countsOf, standingOf } from './standing.js';
@@ -27,6 +28,8 @@ export interface RuleEvaluation {
   readonly event: string;
   readonly outcome: RuleOutcome;
   readonly terms: readonly TermSeen[];
+  /** Only `withFacts`: why its condition held, or did not. */
+  readonly facts?: readonly Fact[];
 }
 
 export interface RuleExplanation {
@@ -38,6 +41,8 @@ export interface RuleExplanation {
   readonly terms?: readonly TermSeen[];
   /** For a WHILE rule, a LET or a DEFAULT, which follow no event: how it stood then. */
   readonly standing?: string;
+  /** Only `withFacts`: why it stood so. */
+  readonly facts?: readonly Fact[];
 }
 
 function findRule({ all: rules, faults }: RuleSet, text: string, showsRules: boolean): AnyRule {
@@ -84,9 +89,10 @@ async function occasionAt(
   rule: Rule,
   place: JournalStep,
   zone: Zone,
+  withFacts: boolean,
 ): Promise<RuleEvaluation> {
   const { seq, at, steps } = place.entry;
-  let seen: Pick<RuleEvaluation, 'outcome' | 'terms'> = { outcome: 'absent', terms: [] };
+  let seen: Pick<RuleEvaluation, 'outcome' | 'terms' | 'facts'> = { outcome: 'absent', terms: [] };
   await evaluateAgain(playback, seq, (evaluator, index, { ruleSet }) => {
     if (index !== place.index) return;
     // An edit above it may have moved the rule to another line since.
@@ -95,7 +101,11 @@ async function occasionAt(
     if (!then) return;
     const hasRun = steps.some((step) => stepCause(step) === index && ruleRun(step) === then.id);
     const miss = evaluator.fires(then) ? 'suppressed' : holds(then.condition, evaluator.now) ? 'unchanged' : 'failed';
-    seen = { outcome: hasRun ? 'fired' : miss, terms: termsSeen(then, evaluator.now) };
+    seen = {
+      outcome: hasRun ? 'fired' : miss,
+      terms: termsSeen(then, evaluator.now),
+      ...(withFacts && { facts: ruleFacts(then, evaluator.now) }),
+    };
   });
   await traceReads(archive, seen.terms, place);
   return { seq, at, event: describeStep(place.step, zone), ...seen };
@@ -107,7 +117,7 @@ export async function whyNot(
   place: string,
   toSeq: number,
   zone: Zone,
-  { showsRules = true } = {},
+  { showsRules = true, withFacts = false } = {},
 ): Promise<RuleExplanation> {
   const supervisor = await supervisorAt(archive, toSeq);
   const { core } = supervisor;
@@ -119,6 +129,12 @@ export async function whyNot(
       occasions: [],
       terms: termsSeen(rule, core.rules),
       standing: standingOf(supervisor, rule),
+      ...(withFacts && {
+        facts:
+          rule.kind === 'WHILE'
+            ? whileFacts(supervisor, rule, core.rules, false)
+            : formulaFacts(core.site.ruleSet, rule, core.rules),
+      }),
     };
   if (rule.script?.name !== undefined)
     throw new UserError(
@@ -127,10 +143,11 @@ export async function whyNot(
   const playback = new Playback(archive);
   const occasions: RuleEvaluation[] = [];
   for (const event of await lastEvents(archive, core.site.ruleSet, rule, toSeq))
-    occasions.push(await occasionAt(archive, playback, rule, event, zone));
+    occasions.push(await occasionAt(archive, playback, rule, event, zone, withFacts));
   const explanation = { rule: rule.id, text: flattened(rule.text), occasions };
   const counts = countsOf(supervisor, rule);
   if (counts.length > 0) return { ...explanation, terms: termsSeen(rule, core.rules), standing: counts.join('; ') };
   if (occasions.some(({ outcome }) => outcome !== 'absent')) return explanation;
-  return { ...explanation, terms: termsSeen(rule, { event: undefined, read: (subject) => core.rules.read(subject) }) };
+  const state = { event: undefined, read: (subject: string) => core.rules.read(subject) };
+  return { ...explanation, terms: termsSeen(rule, state), ...(withFacts && { facts: ruleFacts(rule, state) }) };
 }

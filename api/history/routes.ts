@@ -1,5 +1,4 @@
 import type { RecordedEntry } from '../../actors/replay/archive.js';
-import { quote } from '../../machines/common/text.js';
 import { UserError } from '../../machines/common/user-error.js';
 import type { Controller } from '../controller/controller.js';
 import { allow } from '../http/access.js';
@@ -8,23 +7,12 @@ import { readQuery, type Query } from '../http/read-request.js';
 import { mayReadRules, namesWithheldText, withoutRuleText } from '../http/rule-text.js';
 import type { History } from './history.js';
 import { queryJournal } from './journal-queries.js';
+import { seqAsked, wholeNumber } from './query-values.js';
 
 const DEFAULT_ENTRIES = 100;
 const MOST_ENTRIES = 1000;
 /** A page ends early with the entry that takes it past this. */
 const MOST_CHARACTERS = 4 * 1024 * 1024;
-
-function wholeNumber(query: Query, key: string): number | undefined {
-  const text = query[key];
-  if (text !== undefined && !/^\d{1,15}$/.test(text))
-    throw new UserError(`${key} ${quote(text)} is not a whole number`);
-  return text === undefined ? undefined : Number(text);
-}
-
-function seqAsked(history: History, query: Query): number {
-  if (query['seq'] !== undefined && query['at'] !== undefined) throw new UserError('give at or seq, not both');
-  return wholeNumber(query, 'seq') ?? history.typedSeq('at', query['at']);
-}
 
 /** Newest first, or with `after` oldest first. `next` is the `before` or `after` of the next page. */
 async function listEntries(history: History, query: Query): Promise<object> {
@@ -78,4 +66,13 @@ export function journalRoutes(controller: Controller): void {
   route('/api/journal', ['from', 'to', 'name', 'rule', 'before', 'after', 'limit'], listEntries);
   route('/api/journal/state', ['at', 'seq'], stateThen);
   route('/api/why', ['name', 'rule', 'at', 'seq'], explain);
+
+  const logbook = (): Promise<typeof import('./logbook/answers.js')> => import('./logbook/answers.js');
+  route('/api/console/logbook', ['search', 'name', 'routine', 'to', 'before', 'after'], async (...asked) =>
+    (await logbook()).page(controller, ...asked),
+  );
+  route('/api/console/logbook/why', ['name', 'rule', 'at', 'seq'], async (...asked) =>
+    (await logbook()).explanation(controller, ...asked),
+  );
+  route('/api/console/logbook/rules', ['search'], async (_, query) => (await logbook()).rules(controller, query));
 }

@@ -26,6 +26,7 @@ export type { PastTransition } from './protocol/machines.js';
 export type { Concern } from './protocol/overview.js';
 export type * from './protocol/rooms.js';
 export type { ChartPoint } from './protocol/charts.js';
+export type * from './protocol/logbook.js';
 
 export const LIVE_PATH = '/api/console/live';
 export const TAB_HEADER = 'x-castellan-tab';

@@ -62,6 +62,8 @@ export interface Term {
   readonly operator?: Operator;
   /** Set where the term compares its subject with fixed text. The index and `check` reason with it. */
   readonly constant?: { readonly operator: Operator; readonly value: string } | undefined;
+  /** What the state is compared with, once that is worked out. Only explanations ask. */
+  bound?(scope: Scope): string | undefined;
   holds(scope: Scope): boolean;
 }
 

@@ -58,6 +58,7 @@ export function stableTerm(subject: string, operator: Operator, value: RuleValue
     transient: false,
     operator,
     constant: constantOf(operator, value),
+    bound: (scope) => value.known(scope),
     holds: (scope) => matches(scope.read(subject), scope),
   };
 }

@@ -60,7 +60,8 @@ test('the overview is green only without alarms, which an operator acknowledges 
   await textOf(list).toContain('acknowledged');
   await running.actions('$warm = 0');
   await textOf(page.getByRole('main')).toContain('There is no alarm.');
-  await go('Journal');
+  await go('Logbook');
+  await button('Raw steps').click();
   await textOf(page.getByRole('main')).toContain('Shelve the alarm küche/freezer for 10080 min (from otto)');
   await go('Overview');
   await toneOf(health).toBe('good');
@@ -103,7 +104,8 @@ test('a lock names its rule wherever it shows, and an override can be ended', as
   await textOf(main).not.toContain('overridden');
 
   await running.event('USER end');
-  await go('Journal');
+  await go('Logbook');
+  await button('Raw steps').click();
   await main.getByRole('button', { name: 'IO k.c2.blind = down, held back' }).first().click();
   await textOf(card('Why')).toMatch(
     /The write IO k.c2.blind = down by events.txt:9 was held back by the lock of events.txt:6\[c2\][^]*in force The lock of/,

@@ -166,12 +166,13 @@ test('a timer’s state is watched as it changes, and a "why" is followed', asyn
   await expect.poll(() => lit.textContent()).toBe('idle');
   await textOf(card('Last transitions')).toMatch(/CLEAR → idle[^]*REPEAT → repeating[^]*timer stairs set for/);
 
-  await go('Journal');
+  await go('Logbook');
+  await button('Raw steps').click();
   await page.getByRole('list', { name: 'Entries' }).getByText('LOGIN ada').waitFor();
   await running.actions('USER walk');
   await running.actions('PROGRAMTIMER stairs = RESET 0.05');
   await button(`$lamp = ${HTML}`).click();
-  await textOf(card('Why')).toMatch(/RESET 0.05 \(from token\)[^]*fell due[^]*rule events.txt:2[^]*\$lamp = <img/);
+  await textOf(card('Why')).toMatch(/RESET 0.05 \(from token\)[^]*fell due[^]*Rule events.txt:2[^]*\$lamp became <img/);
   expect(await page.locator('main img, main b').count()).toBe(0);
   await page.keyboard.press('Escape');
   await textOf(page.locator(':focus')).toBe(`$lamp = ${HTML}`);
@@ -192,7 +193,7 @@ test('history is dragged through, charted and downloaded, and a rule is tried on
   for (const litres of [100, 142]) await running.event(`IO k.litres = ${litres}`);
   const { page } = await newTab();
   const card = (name: string) => page.getByRole('region', { name, exact: true });
-  await page.goto(`${running.url}/#/journal`);
+  await page.goto(`${running.url}/#/journal?show=steps`);
   await logIn(page, 'ada');
   const slider = page.getByRole('slider', { name: 'Time' });
   await expect.poll(async () => Number(await slider.getAttribute('min'))).toBeLessThan(-10_000);

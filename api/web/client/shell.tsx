@@ -82,7 +82,7 @@ function Frame({ site, onLogout }: { site: SiteView; onLogout: () => void }): VN
           />
         </div>
         <nav aria-label="Views">
-          {views.map((each) => entry(href(each.name), each.icon, capitalised(each.name), each === view))}
+          {views.map((each) => entry(href(each.name), each.icon, each.title ?? capitalised(each.name), each === view))}
           {pages.length > 0 && views.length > 0 && <h2>Pages</h2>}
           {pages.map(({ name, title }) => entry(href('pages', name), 'page', title, name === page))}
         </nav>

@@ -9,6 +9,8 @@ import Overview from './views/overview/overview.js';
 export interface View {
   /** In the address and, capitalised, in the menu. */
   readonly name: string;
+  /** In the menu, where that is not its name. */
+  readonly title?: string;
   readonly icon: IconName;
   readonly Component: ComponentType<ViewProps>;
   /** Always, if left out. */
@@ -35,7 +37,7 @@ export const VIEWS: readonly View[] = [
     isOffered: ({ extras }) => extras.includes('programs'),
   },
   { name: 'machines', icon: 'machine', Component: lazy(() => import('./views/machines/machines.js')) },
-  { name: 'journal', icon: 'journal', Component: lazy(() => import('./views/journal/journal.js')) },
+  { name: 'journal', title: 'Logbook', icon: 'journal', Component: lazy(() => import('./views/journal/journal.js')) },
   {
     name: 'rules',
     icon: 'code',

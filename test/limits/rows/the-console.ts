@@ -2,6 +2,10 @@ import { INPUTS_SEARCHED, RECORDS_IN_PAGE } from '../../../api/alarms/alarm-hist
 import type { Rows } from '../table.js';
 
 const OWN = 'limits/the-console.test.ts';
+const LOGBOOK = 'api/history/logbook.test.ts';
+const LOGBOOK_PAGE = {
+  [LOGBOOK]: ['a page ends at each of its limits, says how far it came, and the next goes on from there'],
+};
 const SLOW = 'system/limits/the-console.test.ts';
 
 export const rows: Rows = {
@@ -44,6 +48,12 @@ export const rows: Rows = {
   'Points in a chart; points that its search lists': {
     figures: [8, 60],
     tests: { 'api/history/charts.test.ts': ['a chart holds 8 points, and its search lists 60'] },
+  },
+  'A logbook page: lines; inputs; inputs replayed': { figures: [60, 50_000, 50_000], tests: LOGBOOK_PAGE },
+  'Journal text that a logbook page reads': { figures: [16], tests: LOGBOOK_PAGE },
+  'Logbook lines of one input; inputs until an answer': {
+    figures: [100, 2000],
+    tests: { [LOGBOOK]: ['one input shows 100 lines, and an answer counts within 2,000 inputs'] },
   },
   'Rows in a list; findings, or changes in a trial': {
     figures: [1600, 500],

@@ -49,7 +49,7 @@ export function Entry({ entry, asked, onAsk }: Props): VNode {
   function line(step: Step, index: number): VNode {
     const depth = (depths[index] = Math.min(DEEPEST_INDENT, (depths[stepCause(step)] ?? -1) + 1));
     const tone = ({ error: 'bad', warn: 'warn' } as Record<string, string>)[asNote(step)?.level ?? ''];
-    const [question, was] = [questionOf(step, seq), asEvent(step)?.previous];
+    const [question, previous] = [questionOf(step, seq), asEvent(step)?.previous];
     return (
       <li key={index} class={`step ${stepKind(step)} ${tone ?? ''}`} style={{ '--depth': depth }}>
         <span class="kind">{KINDS[stepKind(step)]}</span>
@@ -65,7 +65,7 @@ export function Entry({ entry, asked, onAsk }: Props): VNode {
           ) : (
             stepText(step)
           )}
-          {typeof was === 'string' && <span class="muted small"> was {was}</span>}
+          {typeof previous === 'string' && <span class="muted small"> changed from {previous}</span>}
         </span>
       </li>
     );

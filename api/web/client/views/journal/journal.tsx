@@ -1,135 +1,105 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { DAY_MS, HOUR_MS, SECOND_MS } from '../../../../../machines/common/durations.js';
-import type { RecordedEntry } from '../../../protocol.js';
-import { withQuery } from '../../lib/api.js';
-import { dayName, moment } from '../../lib/format.js';
-import { useFetch, useThrottled } from '../../lib/hooks.js';
-import { now, useTopic } from '../../lib/live.js';
-import type { ViewProps } from '../../lib/route.js';
-import { placeOfRule } from '../../lib/rule-id.js';
-import { Button, SearchBox, Segments, Slider } from '../../parts/inputs.js';
-import { Empty, Fault, Heading, Pending } from '../../parts/layout.js';
-import { Entry } from './entry.js';
-import { Past } from './past.js';
+import { DAY_MS } from '../../../../../machines/common/durations.js';
+import { instantOf, localMs } from '../../lib/format.js';
+import { useThrottled } from '../../lib/hooks.js';
+import { now } from '../../lib/live.js';
+import { href, replaceRoute, route, type ViewProps } from '../../lib/route.js';
+import { useStore } from '../../lib/store.js';
+import { Button, IconButton, SearchBox, Segments } from '../../parts/inputs.js';
+import { Heading } from '../../parts/layout.js';
 import type { WhyQuery } from './question.js';
-import type { JournalPage } from './steps.js';
+import { RawSteps } from './raw-steps.js';
+import { RulePicker } from './rule-picker.js';
+import { Sentences } from './sentences.js';
 import { Why } from './why.js';
 import './journal.css';
 
-const ENTRIES_AT_FIRST = 60;
-const MOST_ENTRIES = 960;
-const REACHES = { hour: HOUR_MS, day: DAY_MS, week: 7 * DAY_MS, all: Infinity };
-const REACH_NAMES = [
-  ['hour', 'Hour'],
-  ['day', 'Day'],
-  ['week', 'Week'],
-  ['all', 'All'],
+const DETAILS = [
+  ['events', 'Events'],
+  ['readings', 'With readings'],
+  ['steps', 'Raw steps'],
 ] as const;
 
-/** A receipt, a driver's note to itself, or a minute at which nothing happened tells a reader nothing. */
-function isTelling({ input, steps }: RecordedEntry): boolean {
-  if (input.type === 'message' && input.to === 'driverMemory') return false;
-  return steps.length > 0 || !['settled', 'due', 'report', 'reports'].includes(input.type);
-}
+const dateOf = (local: number): string => new Date(local).toISOString().slice(0, 10);
 
-/** Drags through time. Its right end is the present, and stays put while it is away from there. */
-function Scrubber({ at, onMove }: { at: number | undefined; onMove: (at: number | undefined) => void }): VNode {
-  const [reach, setReach] = useState<keyof typeof REACHES>('day');
-  const [held, setHeld] = useState(0);
-  const firstAt = useFetch<JournalPage>('/api/journal?after=0&limit=1').data?.entries[0]?.at;
-  const end = at === undefined ? Math.ceil(now() / SECOND_MS) : held;
-  const start = Math.min(end, Math.ceil(Math.max(firstAt ?? Infinity, end * SECOND_MS - REACHES[reach]) / SECOND_MS));
-  const move = (offset: number): void => {
-    setHeld(end);
-    onMove(offset >= 0 ? undefined : (end + offset) * SECOND_MS);
-  };
-  return (
-    <div class="card scrubber">
-      <div class="tools">
-        <strong class="grow">
-          {at === undefined ? <span class="pulse good">Live</span> : <time>{moment(at)}</time>}
-        </strong>
-        {at !== undefined && <Button label="Back to now" class="link" onClick={() => onMove(undefined)} />}
-        <Segments label="How far back the slider reaches" value={reach} options={REACH_NAMES} onChange={setReach} />
-      </div>
-      <Slider
-        label="Time"
-        spoken={at === undefined ? 'now' : moment(at)}
-        min={Math.min(-1, start - end)}
-        max={0}
-        value={at === undefined ? 0 : at / SECOND_MS - end}
-        onInput={move}
-      />
-      <div class="tools muted small">
-        <span class="grow">{moment(start * SECOND_MS)}</span>
-        Drag back to see the state as it was
-      </div>
-    </div>
-  );
-}
+export default function Logbook({ item }: ViewProps): VNode {
+  const { query } = useStore(route);
+  const given = (key: string): string | undefined => query.get(key) || undefined;
+  const [name, typed] = [given('name') ?? (item || undefined), given('search')];
+  const detail = DETAILS.find(([each]) => each === given('show'))?.[0] ?? (name === undefined ? 'events' : 'readings');
+  const today = dateOf(localMs(now()));
+  const askedDay = /^\d{4}-\d\d-\d\d$/.exec(given('day') ?? '')?.[0] ?? today;
+  const day = askedDay < today && Date.parse(askedDay) > 0 ? askedDay : undefined;
+  const go = (change: Record<string, string | undefined>): void =>
+    replaceRoute(href('journal', '', { name, search: typed, day, show: given('show'), ...change }));
+  const goToDay = (date: string): void => go({ day: date < today ? date : undefined });
+  const shifted = (days: number): string => dateOf(Date.parse(day ?? today) + days * DAY_MS);
 
-export default function Journal({ item }: ViewProps): VNode {
-  const [typed, setTyped] = useState(item);
-  useEffect(() => setTyped(item), [item]);
-  const [at, setAt] = useState<number>();
-  const [limit, setLimit] = useState(ENTRIES_AT_FIRST);
+  // Safari refuses an address that changes too often, so the field keeps its own text.
+  const [text, setText] = useState(name ?? typed ?? '');
+  const settled = useThrottled(text, 400);
+  useEffect(() => {
+    if (settled !== (name ?? typed ?? '')) go({ name: undefined, search: settled || undefined });
+  }, [settled]);
+  useEffect(() => {
+    if (settled !== (name ?? typed ?? '')) setText(name ?? typed ?? '');
+  }, [name, typed]);
+
   const [question, setQuestion] = useState<WhyQuery>();
-  const filter = useThrottled(typed.trim(), 400) || undefined;
-  const until = useThrottled(at, 150);
-  const seq = useThrottled(useTopic('seq', null).data, SECOND_MS);
-  const path = withQuery('/api/journal', {
-    [placeOfRule(filter ?? '') ? 'rule' : 'name']: filter,
-    to: until === undefined ? undefined : new Date(until).toISOString(),
-    limit,
-  });
-  // The list holds still while a "why" is being read.
-  const { data, error } = useFetch<JournalPage>(path, until === undefined && !question && seq);
-  const entries = data?.entries.filter(isTelling) ?? [];
+  const [isPicking, setPicking] = useState(false);
+  const ask = (next: WhyQuery | undefined): void => {
+    setPicking(false);
+    setQuestion(next);
+  };
+  const search = name === undefined ? typed?.trim() || undefined : undefined;
+  const to = day && new Date(instantOf(Date.parse(day) + DAY_MS) - 1).toISOString();
+  const pane = isPicking ? (
+    <RulePicker search={text} time={day ? `${day}T23:59` : ''} onAsk={ask} onClose={() => setPicking(false)} />
+  ) : (
+    question && <Why question={question} onAsk={ask} />
+  );
 
   return (
     <>
-      <Heading title="Journal">
-        <SearchBox label="A name, or events.txt:12" value={typed} onInput={setTyped} />
+      <Heading title="Logbook">
+        <SearchBox
+          label={detail === 'steps' ? 'A name, or events.txt:12' : 'Search by label or name'}
+          value={text}
+          onInput={setText}
+        />
+        <Button label="Why did a rule not fire?" aria-expanded={isPicking} onClick={() => setPicking(!isPicking)} />
       </Heading>
-      <Scrubber at={at} onMove={setAt} />
-      <div class="journal">
-        {(question ?? until) !== undefined && (
-          <div class="stack journal-side">
-            {question && <Why question={question} onAsk={setQuestion} />}
-            {until !== undefined && <Past at={until} onAsk={setQuestion} />}
+      <div class="tools logbook-tools">
+        <Segments label="What to show" value={detail} options={DETAILS} onChange={(show) => go({ show })} />
+        {detail !== 'steps' && (
+          <div class="tools">
+            <IconButton icon="left" label="The day before" onClick={() => goToDay(shifted(-1))} />
+            <input
+              type="date"
+              aria-label="Go to a date"
+              max={today}
+              value={given('day') ?? today}
+              onChange={(event) => event.currentTarget.value && goToDay(event.currentTarget.value)}
+            />
+            <IconButton icon="right" label="The day after" disabled={!day} onClick={() => goToDay(shifted(1))} />
+            <Button label="Today" disabled={!day} onClick={() => goToDay(today)} />
           </div>
         )}
-        <div class="card entries">
-          {data ? <Fault error={error} /> : <Pending error={error} />}
-          {data?.entries.length === 0 && (
-            <Empty icon="journal">Nothing matches. Give the whole name of a datapoint, variable, timer or group.</Empty>
-          )}
-          <ol aria-label="Entries">
-            {entries.flatMap((entry, index) => {
-              const [day, above] = [dayName(entry.at), entries[index - 1]];
-              const row = <Entry key={entry.seq} entry={entry} asked={question} onAsk={setQuestion} />;
-              return above && dayName(above.at) === day
-                ? row
-                : [
-                    <li key={`${day}${index && entry.seq}`} class="day">
-                      {day}
-                    </li>,
-                    row,
-                  ];
-            })}
-          </ol>
-          {typeof data?.next === 'number' && (
-            <footer class="more">
-              {limit < MOST_ENTRIES ? (
-                <Button label="Show earlier" onClick={() => setLimit(limit * 2)} />
-              ) : (
-                'Drag back through time, or filter, for the rest.'
-              )}
-            </footer>
-          )}
-        </div>
       </div>
+      {detail === 'steps' ? (
+        <RawSteps filter={name ?? search} pane={pane} asked={question} onAsk={ask} />
+      ) : (
+        <div class="journal">
+          {pane && <div class="stack journal-side">{pane}</div>}
+          <Sentences
+            filter={{ name, search, to, routine: detail === 'readings' ? '1' : undefined }}
+            asked={question}
+            onAsk={ask}
+            onShowReadings={() => go({ show: 'readings' })}
+          />
+        </div>
+      )}
     </>
   );
 }

@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
-import type { TermSeen } from '../../../protocol.js';
+import type { TermInWords } from '../../../protocol.js';
 import { useRole } from '../../lib/site.js';
 import { Button } from '../../parts/inputs.js';
 import { Badge } from '../../parts/layout.js';
 import type { Asking } from './question.js';
 
 /** What a term read leads on to a "why" of its own. */
-function Term({ term, hasText, onAsk }: Asking & { term: TermSeen; hasText: boolean }): VNode {
+function Term({ term, hasText, onAsk }: Asking & { term: TermInWords; hasText: boolean }): VNode {
   return (
     <li class="small">
       {term.isValue ? (
@@ -15,15 +15,19 @@ function Term({ term, hasText, onAsk }: Asking & { term: TermSeen; hasText: bool
         <Badge tone={term.holds ? 'good' : 'plain'}>{term.holds ? 'true' : 'false'}</Badge>
       )}{' '}
       {hasText && <code>{term.text} </code>}
-      {term.reads.map(({ subject, value, since, isStale }, index) => {
-        const text = `${subject} was ${value ?? 'unset'}`;
+      {term.reads.map(({ subject, shown, since, isStale }, index) => {
         return (
           <>
             {index > 0 && ', '}
             {since ? (
-              <Button label={text} class="link" title="Why?" onClick={() => onAsk({ name: subject, seq: since.seq })} />
+              <Button
+                label={shown}
+                class="link"
+                title="Why?"
+                onClick={() => onAsk({ name: subject, seq: since.seq })}
+              />
             ) : (
-              <span class="muted">{text}</span>
+              <span class="muted">{shown}</span>
             )}
             {isStale && [' ', <Badge tone="warn">stale</Badge>]}
           </>
@@ -34,7 +38,7 @@ function Term({ term, hasText, onAsk }: Asking & { term: TermSeen; hasText: bool
 }
 
 /** A rule's text, for those who may read it, and what its terms saw. */
-export function Terms(props: Asking & { text?: string | undefined; terms: readonly TermSeen[] | undefined }): VNode {
+export function Terms(props: Asking & { text?: string | undefined; terms: readonly TermInWords[] | undefined }): VNode {
   const mayReadRules = useRole('administrator');
   return (
     <>

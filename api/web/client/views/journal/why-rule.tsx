@@ -1,21 +1,21 @@
 import type { VNode } from 'preact';
-import type { RuleExplanation, RuleOutcome } from '../../../protocol.js';
-import { capitalised, moment, sentence } from '../../lib/format.js';
+import type { PlainRuleAnswer, RuleOutcome } from '../../../protocol.js';
+import { moment, sentence } from '../../lib/format.js';
 import { RuleLink } from '../../parts/rule-link.js';
 import type { Asking } from './question.js';
 import { Terms } from './terms.js';
 
 const OUTCOMES: Readonly<Record<RuleOutcome, string>> = {
   fired: 'It fired.',
-  failed: 'Its condition did not hold.',
-  unchanged: 'Its condition held, but no term had just become true.',
+  failed: 'It did not fire, since its condition did not hold.',
+  unchanged: 'It did not fire: its condition held, but no part of it had just become true.',
   suppressed: 'Its chain was cut as a loop, or it had fired already.',
   absent: 'It was not in force yet, or the journal no longer tells.',
 };
 
 /** Why a rule fired or did not, or how a WHILE rule, a LET or a DEFAULT stood. */
-export function WhyRule({ answer, onAsk }: Asking & { answer: RuleExplanation }): VNode {
-  const { rule, text, occasions, terms, standing } = answer;
+export function WhyRule({ answer, onAsk }: Asking & { answer: PlainRuleAnswer }): VNode {
+  const { rule, text, occasions, terms, standing, reason } = answer;
   return (
     <>
       <p class="mono">
@@ -27,14 +27,21 @@ export function WhyRule({ answer, onAsk }: Asking & { answer: RuleExplanation })
       {occasions.map((occasion) => (
         <section class="outcome">
           <time class="muted small">{moment(occasion.at)}</time>
-          <p class="mono">{capitalised(occasion.event)}</p>
-          <p>{OUTCOMES[occasion.outcome]}</p>
+          <p>{occasion.event}</p>
+          <p>
+            <strong>{OUTCOMES[occasion.outcome]}</strong> {occasion.reason && sentence(occasion.reason)}
+          </p>
           <Terms terms={occasion.terms} onAsk={onAsk} />
         </section>
       ))}
       {terms && (
         <section class="outcome">
-          <p>{sentence(standing ?? 'the journal holds no event that it was judged for')}</p>
+          <p>
+            <strong>
+              {sentence(standing ?? 'nothing that it waits for has happened, as far back as the logbook goes')}
+            </strong>{' '}
+            {reason && sentence(reason)}
+          </p>
           <Terms terms={terms} onAsk={onAsk} />
         </section>
       )}

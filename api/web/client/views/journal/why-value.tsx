@@ -1,13 +1,16 @@
 import type { VNode } from 'preact';
 import { describeInput } from '../../../../../actors/replay/describe.js';
-import type { ChainLink, Explanation, Keeper } from '../../../protocol.js';
+import type { PlainValueAnswer } from '../../../protocol.js';
 import { capitalised, moment, shortMoment } from '../../lib/format.js';
 import { Badge } from '../../parts/layout.js';
 import { RuleLink } from '../../parts/rule-link.js';
 import type { Asking } from './question.js';
 import { Terms } from './terms.js';
 
-const CAVEATS: Readonly<Record<Explanation['how'], string>> = {
+type ChainLink = PlainValueAnswer['chain'][number];
+type Keeper = NonNullable<PlainValueAnswer['keepers']>[number];
+
+const CAVEATS: Readonly<Record<PlainValueAnswer['how'], string>> = {
   changed: '',
   commanded: 'This was written to it. It has never been reported.',
   held: 'This write was held back. It has never been reported or written.',
@@ -26,7 +29,7 @@ function ChainItem({ link, onAsk }: Asking & { link: ChainLink }): VNode {
         </li>
       )}
       <li>
-        <p class="mono">
+        <p>
           <RuleLink rule={link.rule ?? ''} label={link.what} />
         </p>
         <Terms text={link.text} terms={link.terms} onAsk={onAsk} />
@@ -51,12 +54,12 @@ function KeeperNote({ keeper, onAsk }: Asking & { keeper: Keeper }): VNode {
 }
 
 /** The causes of a value, the writes that have not changed it since, and what keeps it there. */
-export function WhyValue({ answer, onAsk }: Asking & { answer: Explanation }): VNode {
-  const { subject, value, how, chain, laterCommand, heldWrite, keepers = [] } = answer;
+export function WhyValue({ answer, onAsk }: Asking & { answer: PlainValueAnswer }): VNode {
+  const { title, subject, how, chain, laterCommand, heldWrite, keepers = [] } = answer;
   return (
     <>
-      <p class="mono">
-        <strong>{value === null ? `${subject} was removed` : `${subject} = ${value}`}</strong>
+      <p>
+        <strong>{title}</strong> <code class="muted">{subject}</code>
       </p>
       {CAVEATS[how] && <p class="muted small">{CAVEATS[how]}</p>}
       <ol class="chain">

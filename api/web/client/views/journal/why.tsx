@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
-import type { Explanation, RuleExplanation } from '../../../protocol.js';
+import type { PlainRuleAnswer, PlainValueAnswer } from '../../../protocol.js';
 import { withQuery } from '../../lib/api.js';
 import { useFetch, usePaneFocus } from '../../lib/hooks.js';
 import { IconButton } from '../../parts/inputs.js';
@@ -12,7 +12,10 @@ import './why.css';
 
 export function Why({ question, onAsk }: Asking & { question: WhyQuery }): VNode {
   const at = typeof question.at === 'number' ? new Date(question.at).toISOString() : question.at;
-  const { data, error } = useFetch<Explanation | RuleExplanation>(withQuery('/api/why', { ...question, at }));
+  const path = withQuery('/api/console/logbook/why', { ...question, at });
+  const fetched = useFetch<PlainValueAnswer | PlainRuleAnswer>(path);
+  // The last answer must not pass for this question's.
+  const { data, error }: typeof fetched = fetched.path === path ? fetched : {};
   const frame = usePaneFocus<HTMLDivElement>();
   // The button that asked the next question has gone with the last answer.
   useEffect(() => frame.current?.focus({ preventScroll: true }), [question]);
