@@ -23,6 +23,7 @@ const PURE_LIBRARIES = ['acorn', 'big.js', 'fastest-levenshtein', 'ipaddr.js', '
 const PURE_HELPERS = [
   'machines/common/[\\w-]+',
   'machines/console/(attributes|roles|schedule-draft)',
+  'machines/datapoints',
   'machines/cameras/subjects',
   'machines/rules/statements',
   'actors/steps',

@@ -9,6 +9,7 @@ const MOST_ROOMS_OFFERED = 1000;
 interface Entry {
   readonly point: string;
   readonly label: string | undefined;
+  readonly isMeasurement: boolean;
   /** What a search looks through. */
   readonly text: string;
 }
@@ -21,8 +22,10 @@ interface RoomEntries {
   sorted?: readonly Entry[];
 }
 
+/** What has a label leads, and of that what is measured. */
 const byLabel = (a: Entry, b: Entry): number =>
   Number(!a.label) - Number(!b.label) ||
+  Number(b.isMeasurement) - Number(a.isMeasurement) ||
   collator.compare(a.label ?? '', b.label ?? '') ||
   collator.compare(a.point, b.point);
 
@@ -34,7 +37,13 @@ function sortedIntoRooms(catalogue: PointCatalogue): RoomEntries[] {
     if (!(label || room || unit || kind || topology.has(point) || catalogue.isInPoints(point))) continue;
     const entries = rooms.get(room) ?? { name: room, listed: [], others: [] };
     rooms.set(room, entries);
-    entries[topology.has(point) ? 'listed' : 'others'].push({ point, label, text: `${room} ${label ?? ''} ${point}` });
+    const isMeasurement = !!unit && (kind ?? 'sensor') === 'sensor';
+    entries[topology.has(point) ? 'listed' : 'others'].push({
+      point,
+      label,
+      isMeasurement,
+      text: `${room} ${label ?? ''} ${point}`,
+    });
   }
   return [...rooms.values()].sort((a, b) => Number(!a.name) - Number(!b.name) || collator.compare(a.name, b.name));
 }

@@ -18,6 +18,7 @@ test('the school’s caretaker reads a room, is refused by the wind lock, and ov
 
   const thermometer = tileIn(card('C1'), 'Temperature');
   await textOf(thermometer).toContain('5.0 °C');
+  await textOf(card('C1').getByRole('listitem')).toMatch(/^Temperature[^]*Radiator[^]*Window/);
   expect(await thermometer.locator('.emblem').getAttribute('data-icon')).toBe('thermometer');
   expect(await thermometer.locator('.sparkline path').getAttribute('d')).toMatch(/^M[\d. ]+h0(L[\d. ]+){3,}$/);
   await textOf(tileIn(card('C2'), 'Temperature')).toMatch(/failed\s+the device gives no value/);
@@ -57,6 +58,8 @@ test('the school’s caretaker reads a room, is refused by the wind lock, and ov
     '#/charts?points=k.c3.valve',
     '#/journal?name=k.c3.valve',
   ]);
+  await card('C3').getByRole('link', { name: 'Chart', exact: true }).click();
+  await textOf(page.getByRole('main')).toMatch(/Charts[^]*Radiator/);
 });
 
 test('the table has units and changes from before the start, and edits by keyboard on a phone', async () => {

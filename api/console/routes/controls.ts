@@ -85,7 +85,7 @@ export function controlRoutes(controller: Controller, pages: Pages): void {
     if (!isVariableSubject(name) || !controller.state.values.has(name))
       throw new HttpError(404, `there is no variable ${quote(name)}`);
     // A script can give a variable any name, and that must not be read as actions.
-    if (!/^\$[\p{L}\p{N}_.\/!-]+$/u.test(name)) throw new UserError(`only a script can set ${quote(name)}`);
+    if (!/^\$[\p{L}\p{N}_./!-]+$/u.test(name)) throw new UserError(`only a script can set ${quote(name)}`);
     const { seq, errors } = await requestText(controller, 'actions', `${name} = ${quotedLiteral(value)}`, caller.name);
     if (errors) throw new UserError(errors.join('; '));
     return { seq };

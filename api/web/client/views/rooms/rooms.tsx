@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useMemo, useState } from 'preact/hooks';
 import type { Room, Sparklines } from '../../../protocol.js';
 import { capitalised } from '../../lib/format.js';
 import { useTopic } from '../../lib/live.js';
@@ -52,6 +52,8 @@ function Tiles({ room }: { room: string }): VNode {
   const { data, error } = useTopic('rooms', { ...query, room: room || undefined, onlyUnusual });
   const rows = data?.rooms.flatMap(({ devices }) => devices) ?? [];
   const lines = useSparklines(rows.flatMap(({ control, point }) => (control === 'reading' ? point : [])));
+  // A thousand options cost more to compare than all the tiles.
+  const roomChoice = useMemo(() => <RoomChoice room={room} />, [room]);
   const whyNone = (): string => {
     if (query.search) return 'No device has such a name or room.';
     if (onlyUnusual) return 'Nothing is stale, failed, locked or overridden.';
@@ -62,7 +64,7 @@ function Tiles({ room }: { room: string }): VNode {
     <>
       <div class="tools room-tools">
         {box}
-        <RoomChoice room={room} />
+        {roomChoice}
         <Button label="Stale or held" aria-pressed={onlyUnusual} onClick={() => setOnlyUnusual(!onlyUnusual)} />
       </div>
       {!data && <Pending error={error} />}

@@ -47,9 +47,9 @@ function stateText({ control, kind, value, reading }: Device, level: number): st
   return level > 0 ? on : off;
 }
 
-function levelOf({ control }: Device, value: string): number {
+function levelOf({ control, kind }: Device, value: string): number {
   if (control === 'dimmer') return Math.min(100, asNumber(value) ?? (asFlag(value) ? 100 : 0));
-  return asFlag(value) && !/^(closed|shut)$/i.test(value) ? 100 : 0;
+  return asFlag(value) && !(kind === 'valve' && /^(closed|shut)$/i.test(value)) ? 100 : 0;
 }
 
 /** Nothing is written while a number is being typed. */

@@ -104,7 +104,7 @@ function Row({ row, day }: { row: ValueRow; day: number }): VNode {
 }
 
 export function Values(): VNode {
-  const { query, box, footer } = useSearch('Search by name or label');
+  const { query, box, footer } = useSearch('Search by name');
   const { data, error } = useTopic('values', query);
   const day = Math.floor(localMs(useNow(60_000)) / DAY_MS);
   return (
