@@ -1,5 +1,6 @@
+import type { StateView } from '../../actors/state-view.js';
 import { dayOf } from '../../machines/calendar/dates.js';
-import { DAY_MS, MINUTE_MS } from '../../machines/common/durations.js';
+import { DAY_MS, MINUTE_MS, SECOND_MS } from '../../machines/common/durations.js';
 import { isError } from '../../machines/common/findings.js';
 import { POWER_SUBJECT } from '../../machines/rules/built-ins.js';
 import type { KnownCalendars } from '../../machines/schedules/calendar-days.js';
@@ -58,13 +59,32 @@ function outlookOf(site: Site, calendars: KnownCalendars, now: number): Outlook 
   return outlook;
 }
 
+interface Survey {
+  readonly at: number;
+  readonly timers: readonly Coming[];
+  /** Each detector's state. */
+  readonly leaks: ReadonlyMap<string, string>;
+}
+
+/** It looks at every actor, so it is made once a second at most, however many inputs come. */
+const surveys = new WeakMap<Site, Survey>();
+
+function surveyOf(state: StateView): Survey {
+  const [at, known] = [performance.now(), surveys.get(state.site)];
+  if (known && at - known.at < SECOND_MS) return known;
+  const leaks = new Map(Object.keys(state.site.config.leakDetectors).map((name) => [name, 'dry']));
+  for (const { kind, name, snapshot } of state.actors()) if (kind === 'leak') leaks.set(name, snapshot.value as string);
+  const survey = { at, timers: comingTimers(state), leaks };
+  surveys.set(state.site, survey);
+  return survey;
+}
+
 export function overview({ state, site: { findings } }: Controller, startedAt: number): Overview {
   const { site, values } = state;
   const now = Date.now();
   const outlook = outlookOf(site, state.calendars, now);
-  const coming = [...outlook.coming.filter(({ at }) => at > now), ...comingTimers(state)];
-  const leaks = new Map(Object.keys(site.config.leakDetectors).map((name) => [name, 'dry']));
-  for (const { kind, name, snapshot } of state.actors()) if (kind === 'leak') leaks.set(name, snapshot.value as string);
+  const { timers, leaks } = surveyOf(state);
+  const coming = [...outlook.coming.filter(({ at }) => at > now), ...timers];
   const errors = findings.filter(isError).length;
   return {
     startedAt,

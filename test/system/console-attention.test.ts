@@ -6,7 +6,8 @@ import { schoolFiles } from '../support/school.js';
 const { openSchool } = useConsole();
 
 /** The freezer's rule waits a second in place of twenty minutes. */
-const files = { 'events.txt': schoolFiles()['events.txt'].replace('-15 FOR 20m', '-15 FOR 1s') };
+const rules = schoolFiles()['events.txt'].replace('-15 FOR 20m', '-15 FOR 1s');
+const files = { 'events.txt': `${rules}\nEACH n IN 1..25\n  USER drill : ALARM drill.{n} "Drill {n}"\nEND\n` };
 
 test('the school’s freezer alarm shows on every view, is acknowledged, and leaves a history', async () => {
   const { page, running, button, card, go } = await openSchool('overview', { name: 'otto', hours: 1, files });
@@ -49,6 +50,12 @@ test('the school’s freezer alarm shows on every view, is acknowledged, and lea
   await running.event('IO k.freezer = -19');
   await textOf(card('History')).toMatch(/too warm\s+Cleared[^]*too warm\s+Acknowledged by otto[^]*too warm\s+Raised/);
   expect(await banner.count()).toBe(0);
+  await running.event('USER drill');
+  await textOf(banner).toMatch(/ 24 more$/);
+  await button('Older').click();
+  await textOf(card('History')).toMatch(/^(?![^]*Drill)[^]*Acknowledged by otto/);
+  await button('Newer').click();
+  await textOf(card('History')).toContain('Drill 25');
   await button('Menu').click();
   await expectAccessible(page);
   expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(375);

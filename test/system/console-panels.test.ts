@@ -98,6 +98,9 @@ cameras: { gate: { snapshotUrl: "http://127.0.0.1:${port}/shot", commands: { zoo
   await button('Zoom in').click();
   await expect.poll(() => asked).toContain('/zoom');
   expect(await button('Pan left').count()).toBe(0);
+  await button('Recorded').click();
+  await page.getByText('Nothing has been recorded.').waitFor();
+  await expectAccessible(page);
 
   await page.goto(`${running.url}/duelux/dali/`);
   await expect.poll(() => page.title()).toBe('fulfilled,rejected,null');

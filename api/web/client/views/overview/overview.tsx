@@ -1,16 +1,6 @@
 import type { VNode } from 'preact';
 import type { Coming, Overview as Facts } from '../../../protocol.js';
-import {
-  calendarText,
-  capitalised,
-  clock,
-  counted,
-  dayName,
-  duration,
-  figure,
-  localMs,
-  shortMoment,
-} from '../../lib/format.js';
+import { calendarText, clock, counted, dayName, duration, figure, localMs, shortMoment } from '../../lib/format.js';
 import { healthOf } from '../../lib/health.js';
 import { useNow } from '../../lib/hooks.js';
 import { useTopic } from '../../lib/live.js';
