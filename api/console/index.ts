@@ -4,9 +4,10 @@ import { LIVE_PATH } from '../web/protocol.js';
 import { LiveAccounts } from './accounts.js';
 import type { Live } from './live.js';
 import { Pages } from './pages.js';
+import { accountRoutes } from './routes/accounts.js';
 import { assetRoutes } from './routes/assets.js';
 import { controlRoutes } from './routes/controls.js';
-import { ruleRoutes, scheduleRoutes } from './routes/editors.js';
+import { ruleRoutes, scheduleRoutes, settingsRoutes } from './routes/editors.js';
 import { loginRoutes } from './routes/login.js';
 
 /** The websocket and the editors are loaded when someone first uses them. */
@@ -26,4 +27,6 @@ export function attach(controller: Controller): void {
   controlRoutes(controller, pages);
   scheduleRoutes(controller, pages);
   ruleRoutes(controller);
+  settingsRoutes(controller);
+  accountRoutes(controller, accounts);
 }

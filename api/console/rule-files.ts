@@ -8,20 +8,20 @@ import { checkRules } from '../../machines/rules/check.js';
 import { KEYWORDS } from '../../machines/rules/keywords/index.js';
 import type { SiteSource } from '../../machines/site/site.js';
 import { openFile, type OpenedFile } from '../../storage/site/edit-file.js';
+import { withoutExcerpt } from '../../storage/site/hidden-settings.js';
 import { withId } from '../../storage/site/read-site.js';
 import { decodeText } from '../../storage/site/read-text.js';
 import { ruleFileNames } from '../../storage/site/site-files.js';
 import type { Controller } from '../controller/controller.js';
+import { catalogueOf } from '../controller/point-catalogue.js';
 import { prepareSite } from '../controller/prepare-site.js';
 import { previewSite } from '../history/journal-queries.js';
 import { readBody } from '../http/read-request.js';
-import type { RuleFiles, RuleFileText } from '../web/protocol.js';
-import { saveEdit, whyLocked } from './site-edits.js';
+import type { PointChoices, RuleFiles, RuleFileText } from '../web/protocol.js';
+import { describeChange, LARGEST_EDITED_BYTES, MOST_FINDINGS, saveEdit, whyLocked } from './site-edits.js';
 
-/** Each check compiles the site on the thread that runs the rules. */
-export const LARGEST_EDITED_BYTES = 1024 * 1024;
-const MOST_FINDINGS = 500;
 const MOST_CHANGES_SHOWN = 500;
+const MOST_POINTS_OFFERED = 50;
 const MAIN_FILE = 'events.txt';
 const NEW_FILE = /^events\/[\p{L}\p{N}][\p{L}\p{N}_ .-]{0,80}\.txt$/u;
 
@@ -64,9 +64,28 @@ export function listFiles(controller: Controller): RuleFiles {
       const errors = own.filter(isError).length;
       return { name, errors, warnings: own.length - errors };
     }),
-    elsewhere: findings.filter(({ file }) => !names.includes(file)).slice(0, MOST_FINDINGS),
+    elsewhere: findings
+      .filter(({ file }) => !names.includes(file))
+      .slice(0, MOST_FINDINGS)
+      .map(withoutExcerpt),
     keywords: [...KEYWORDS.values()].flatMap(({ name, forms, unsupported }) => (unsupported ? [] : { name, forms })),
   };
+}
+
+/** For completion: the datapoints whose name starts with what was typed, then those with it in the name, label or room. */
+export function findPoints(controller: Controller, { query }: FastifyRequest): PointChoices {
+  const typed = readBody(z.object({ typed: z.string().max(256) }), query).typed.toLowerCase();
+  const catalogue = catalogueOf(controller);
+  const names = [...catalogue.names()].sort();
+  const starts = (name: string): boolean => name.startsWith(typed);
+  const points: PointChoices['points'][number][] = [];
+  for (const name of [...names.filter(starts), ...names.filter((each) => !starts(each))]) {
+    const { label, room } = catalogue.info(name);
+    const detail = [label, room].filter(Boolean).join(', ');
+    if (`${name} ${detail.toLowerCase()}`.includes(typed)) points.push({ name, detail });
+    if (points.length === MOST_POINTS_OFFERED) break;
+  }
+  return { points };
 }
 
 export function readFile(controller: Controller, { query }: FastifyRequest): RuleFileText {
@@ -83,13 +102,6 @@ export async function checkFile(controller: Controller, { body }: FastifyRequest
 export async function previewFile(controller: Controller, { body }: FastifyRequest): Promise<object> {
   const outcome = await previewSite(controller, candidate(controller, body).source);
   return { ...outcome, changes: outcome.changes.slice(0, MOST_CHANGES_SHOWN), total: outcome.changes.length };
-}
-
-/** The journal keeps both versions of the site, so this only says where to look. */
-function describeChange(before: string, after: string): string {
-  const [was, is] = [before.split('\n'), after.split('\n')];
-  const first = is.findIndex((line, index) => line !== was[index]);
-  return before === after ? 'saved unchanged' : `changed from line ${(first < 0 ? is.length : first) + 1} on`;
 }
 
 export async function writeFile(controller: Controller, request: FastifyRequest): Promise<{ version: string }> {

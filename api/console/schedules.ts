@@ -1,17 +1,19 @@
 // What the controller does for the console's scheduler. It enforces the scope, whatever the page has shown.
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { dayOf } from '../../machines/calendar/dates.js';
+import { dayNumber, dayOf } from '../../machines/calendar/dates.js';
 import { DAY_MS } from '../../machines/common/durations.js';
 import { LIMITS } from '../../machines/common/limits.js';
 import { quote } from '../../machines/common/text.js';
 import { FindingsError, UserError } from '../../machines/common/user-error.js';
-import { draftOf, type ScheduleDraft, type ScheduleEdit } from '../../machines/console/schedule-draft.js';
+import { applyEdit, draftOf, type ScheduleDraft, type ScheduleEdit } from '../../machines/console/schedule-draft.js';
+import { firstChange, onTimes } from '../../machines/console/schedule-outcome.js';
 import { placeOfChanged, placeOfNew } from '../../machines/console/schedule-placing.js';
 import { stretchesOn } from '../../machines/console/schedule-week.js';
 import { scheduleWarnings } from '../../machines/schedules/check-schedules.js';
 import { ScheduleGroup } from '../../machines/schedules/schedule-group.js';
 import { SCHEDULES_FILE, type ScheduleRule } from '../../machines/schedules/schedule-rule.js';
+import type { SiteLocation } from '../../machines/schedules/schedule-windows.js';
 import { scheduleRuleSchema } from '../../machines/site/schedules.js';
 import type { Site } from '../../machines/site/site.js';
 import { openFile, type OpenedFile } from '../../storage/site/edit-file.js';
@@ -20,7 +22,7 @@ import { rulesIn } from '../../storage/site/read-schedules.js';
 import type { Controller } from '../controller/controller.js';
 import { HttpError } from '../http/http-error.js';
 import { readBody } from '../http/read-request.js';
-import type { ScheduleList, ScheduleScope, Week } from '../web/protocol.js';
+import type { ScheduleList, ScheduleOutcome, ScheduleScope, Week } from '../web/protocol.js';
 import { saveEdit, whyLocked } from './site-edits.js';
 
 const index = z.number().int().min(0);
@@ -40,6 +42,13 @@ const isIn = (scope: ScheduleScope, { group, kind }: Pick<ScheduleDraft, 'group'
   hasGroup(scope, group) && (!scope.onlyTriggers || kind === 'trigger');
 
 const open = ({ site }: Controller): OpenedFile => openFile(site.folder, SCHEDULES_FILE, LIMITS.schedulesFileBytes);
+
+/** With the calendars' days, without which a school break would hide nothing. */
+function placeOf({ site, stateIfAny }: Controller): SiteLocation {
+  return { zone: site.site.zone, sun: site.site.sun, calendars: stateIfAny?.calendars };
+}
+
+const dateOf = (day: number): string => new Date(day * DAY_MS).toISOString().slice(0, 10);
 
 /** From the file, not from the site in force, which follows a save a moment later. */
 function rulesOf({ text }: OpenedFile): ScheduleRule[] {
@@ -93,13 +102,12 @@ export function listSchedules(controller: Controller, scope: ScheduleScope): Sch
 export function scheduleWeek(controller: Controller, scope: ScheduleScope, query: unknown): Week {
   const asked = readBody(weekAsked, query);
   if (!hasGroup(scope, asked.group)) throw new HttpError(403, `this scheduler lacks the group ${quote(asked.group)}`);
-  const { zone, sun } = controller.site.site;
-  const calendars = controller.stateIfAny?.calendars;
+  const { zone } = controller.site.site;
   const own = rulesOf(open(controller)).filter(({ group }) => group === asked.group);
-  const group = new ScheduleGroup(asked.group, own, { zone, sun, calendars });
+  const group = new ScheduleGroup(asked.group, own, placeOf(controller));
   const first = dayOf(zone.local(Date.now())) + 7 * asked.week;
   const days = Array.from({ length: 7 }, (_, offset) => ({
-    date: new Date((first + offset) * DAY_MS).toISOString().slice(0, 10),
+    date: dateOf(first + offset),
     stretches: stretchesOn(group, zone, first + offset),
   }));
   return { days };
@@ -127,7 +135,7 @@ function checkEdit(scope: ScheduleScope, drafts: readonly ScheduleDraft[], edit:
 
 /** The edit, with its rule checked and given the place at which it does what it says. */
 function placed(
-  place: Site,
+  place: SiteLocation,
   scope: ScheduleScope,
   rules: readonly ScheduleRule[],
   given: z.output<typeof change>['edit'],
@@ -136,8 +144,40 @@ function placed(
   const index = given.action === 'add' ? rules.length : given.index;
   const rule = { ...readBody(scheduleRuleSchema, given.rule), index, line: 0 };
   const placing = { place, onlyTriggers: scope.onlyTriggers };
-  const placeOf = given.action === 'add' ? placeOfNew : placeOfChanged;
-  return { ...given, rule: draftOf(rule), to: scope.mayRearrange ? placeOf(placing, rules, rule) : index };
+  const indexOf = given.action === 'add' ? placeOfNew : placeOfChanged;
+  return { ...given, rule: draftOf(rule), to: scope.mayRearrange ? indexOf(placing, rules, rule) : index };
+}
+
+/** What adding or changing a rule would do. Nothing is saved. */
+export function scheduleOutcome(controller: Controller, scope: ScheduleScope, body: unknown): ScheduleOutcome {
+  const [place, rules] = [placeOf(controller), rulesOf(open(controller))];
+  const edit = placed(place, scope, rules, readBody(change.pick({ edit: true }), body).edit);
+  if (edit.action !== 'add' && edit.action !== 'change')
+    throw new UserError('only a new or changed rule has an outcome');
+  const { group } = checkEdit(scope, rules.map(draftOf), edit);
+  const rule = { ...readBody(scheduleRuleSchema, edit.rule), index: 0, line: 0 };
+  const edited = applyEdit(rules, edit, () => rule).map((each, index) => ({ ...each, index }));
+  const groupOf = (all: readonly ScheduleRule[]): ScheduleGroup =>
+    new ScheduleGroup(group, byGroup(all).get(group) ?? [], place);
+  const [before, after] = [groupOf(rules), groupOf(edited)];
+  const listed = after.rules.filter((each) => isIn(scope, each));
+
+  const touched = [rule, ...(edit.action === 'change' ? rules.slice(edit.index, edit.index + 1) : [])];
+  const starts = touched.map(({ from }) => (from ? dayNumber(from) : -Infinity));
+  const today = dayOf(place.zone.local(Date.now()));
+  const { day, isChanged } = firstChange([before, after], place.zone, Math.max(today, Math.min(...starts)));
+  const week = Array.from({ length: isChanged ? 7 : 0 }, (_, offset) => ({
+    date: dateOf(day + offset),
+    before: onTimes(before, place.zone, day + offset),
+    after: onTimes(after, place.zone, day + offset),
+  }));
+  return {
+    rank: listed.findIndex(({ index }) => index === edit.to) + 1,
+    count: listed.length,
+    warning: warningsOf(controller.site.site, edited, listed).get(edit.to ?? -1) ?? null,
+    changes: week.filter((each) => each.before.join() !== each.after.join()),
+    until: dateOf(day + week.length - 1),
+  };
 }
 
 const DONE = { add: 'added', change: 'changed', delete: 'deleted', move: 'moved' };
@@ -151,7 +191,7 @@ export async function changeSchedules(
   const { version, edit: given } = readBody(change, request.body);
   const file = open(controller);
   const rules = rulesOf(file);
-  const edit = placed(controller.site.site, scope, rules, given);
+  const edit = placed(placeOf(controller), scope, rules, given);
   await saveEdit(controller, request, {
     file,
     version,

@@ -38,6 +38,14 @@ export interface LoadOptions {
   readonly data?: string | undefined;
 }
 
+/** What shows in site.yaml only once the site is compiled. */
+export const settingsFaults = (site: Site): Parameters<typeof placedInConfig>[1] => [
+  ...idlePointEntries(site),
+  ...undeliverableSteps(site),
+  ...deafMeters(site),
+  ...deadNetworkSettings(site.config),
+];
+
 /** Reads, compiles and checks a site folder. Throws a `UserError` if it cannot be used. */
 export async function loadSite(
   folder: string,
@@ -58,12 +66,7 @@ export async function loadSite(
   await calendars.moveTo(timeOf(at), timeOf(toAt));
   const findings = [
     ...files.findings,
-    ...placedInConfig(folder, [
-      ...idlePointEntries(site),
-      ...undeliverableSteps(site),
-      ...deafMeters(site),
-      ...deadNetworkSettings(site.config),
-    ]),
+    ...placedInConfig(folder, settingsFaults(site)),
     ...calendars.findings(timeOf(at)),
     ...checkSchedules(site),
     ...checkRules(

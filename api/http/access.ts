@@ -29,7 +29,14 @@ export interface RouteAccess {
 
 const TOKEN_HOLDER: Caller = { name: 'token', role: 'administrator' };
 
-const hostNameOf = ({ headers: { host = '' } }: IncomingMessage): string => URL.parse(`http://${host}`)?.hostname ?? '';
+export const hostNameOf = ({ headers: { host = '' } }: IncomingMessage): string =>
+  URL.parse(`http://${host}`)?.hostname ?? '';
+
+/** Against DNS rebinding: a foreign name that points at our address would pass for the same origin. */
+export function isOwnName({ host, hostNames }: SiteConfig['http'], name: string): boolean {
+  const own = ['localhost', hostname(), `${hostname()}.local`, host, ...hostNames];
+  return isIP(name.replace(/^\[|\]$/g, '')) !== 0 || own.some((each) => each.toLowerCase() === name);
+}
 
 const FOREIGN = 'requests from other sites are refused; a name of this controller goes in http.hostNames';
 
@@ -75,7 +82,7 @@ export class Access {
   }
 
   requireOwnHost(request: IncomingMessage): void {
-    if (!this.isOwnName(hostNameOf(request)))
+    if (!isOwnName(this.settings(), hostNameOf(request)))
       throw new HttpError(403, 'this controller is not known by that name; add it to http.hostNames in site.yaml');
   }
 
@@ -115,14 +122,7 @@ export class Access {
   private hasForeignOrigin({ headers: { origin, host } }: IncomingMessage): boolean {
     if (origin === undefined) return false;
     const url = URL.parse(origin);
-    return !url || url.host !== host?.toLowerCase() || !this.isOwnName(url.hostname);
-  }
-
-  /** Against DNS rebinding: a foreign name that points at our address would pass for the same origin. */
-  private isOwnName(name: string): boolean {
-    const { host, hostNames } = this.settings();
-    const own = ['localhost', hostname(), `${hostname()}.local`, host, ...hostNames];
-    return isIP(name.replace(/^\[|\]$/g, '')) !== 0 || own.some((each) => each.toLowerCase() === name);
+    return !url || url.host !== host?.toLowerCase() || !isOwnName(this.settings(), url.hostname);
   }
 }
 

@@ -27,6 +27,7 @@ export type { Concern } from './protocol/overview.js';
 export type * from './protocol/rooms.js';
 export type { ChartPoint } from './protocol/charts.js';
 export type * from './protocol/logbook.js';
+export type { AccountList, ListedAccount, PointChoices, ScheduleOutcome } from './protocol/editors.js';
 
 export const LIVE_PATH = '/api/console/live';
 export const TAB_HEADER = 'x-castellan-tab';

@@ -72,6 +72,16 @@ function stamped(name: string, settings: AccountSettings): Account {
   return { ...settings, name, stamp: randomBytes(9).toString('base64url') };
 }
 
+interface Guard {
+  /** For the console, which no one could manage afterwards. The command line can always make another. */
+  readonly keepsAdministrator?: boolean;
+}
+
+function requireOtherAdministrator(accounts: readonly Account[], leaving: Account): void {
+  if (leaving.role === 'administrator' && !accounts.some((each) => each !== leaving && each.role === 'administrator'))
+    throw new UserError(`the last administrator is ${leaving.name}; make another one first`);
+}
+
 export class AccountsFile {
   private readonly file: string;
 
@@ -107,18 +117,26 @@ export class AccountsFile {
     });
   }
 
-  update(name: string, settings: Partial<AccountSettings>, by: string): Promise<void> {
+  update(name: string, settings: Partial<AccountSettings>, by: string, guard: Guard = {}): Promise<void> {
     return this.change(by, (accounts) => {
       const before = accountIn(accounts, name);
       const after = stamped(name, { ...before, ...settings });
-      const what = settings.hash ? `gave ${name} a new password` : `made ${name} ${describeRights(after)}`;
+      if (guard.keepsAdministrator && after.role !== 'administrator') requireOtherAdministrator(accounts, before);
+      const isRightsChange = !settings.hash || describeRights(before) !== describeRights(after);
+      const what = [
+        isRightsChange && `made ${name} ${describeRights(after)}`,
+        settings.hash && `gave ${name} a new password`,
+      ]
+        .filter(Boolean)
+        .join(' and ');
       return [accounts.map((each) => (each === before ? after : each)), what];
     });
   }
 
-  remove(name: string, by: string): Promise<void> {
+  remove(name: string, by: string, guard: Guard = {}): Promise<void> {
     return this.change(by, (accounts) => {
       const removed = accountIn(accounts, name);
+      if (guard.keepsAdministrator) requireOtherAdministrator(accounts, removed);
       return [accounts.filter((each) => each !== removed), `removed ${name}`];
     });
   }

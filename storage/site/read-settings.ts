@@ -20,6 +20,8 @@ export interface SettingsOptions {
   readonly drivers: DriverTable;
   /** A rehearsal connects to nothing, so an unset `${NAME}` is then only a warning. */
   readonly needsSecrets: boolean;
+  /** By default the process's own. */
+  readonly environment?: NodeJS.ProcessEnv;
 }
 
 export interface Settings {
@@ -83,7 +85,7 @@ async function checkSettings(
   secrets: Secrets,
   options: SettingsOptions,
 ): Promise<Settings> {
-  const value = secrets.fillIn(file.value ?? {}, process.env);
+  const value = secrets.fillIn(file.value ?? {}, options.environment ?? process.env);
   const unset = secrets.missing.map(({ name, path }): Finding => ({
     ...file.finding(path, `the environment variable ${name} is not set`),
     severity: options.needsSecrets ? 'error' : 'warning',
@@ -138,9 +140,19 @@ export { machineZone };
 
 /** Reads and checks the configuration, or a copy of it in the folder `from`. Throws a `FindingsError` if it is faulty. */
 export async function readSettings(folder: string, options: SettingsOptions, from = folder): Promise<Settings> {
+  return readOpenedSettings(folder, options, openConfig(from), from);
+}
+
+/** The same, for a configuration that need not be saved yet. */
+export async function readOpenedSettings(
+  folder: string,
+  options: SettingsOptions,
+  opened: ConfigFile,
+  from = folder,
+): Promise<Settings> {
   const secrets = new Secrets();
   try {
-    return await checkSettings(folder, from, openConfig(from), secrets, options);
+    return await checkSettings(folder, from, opened, secrets, options);
   } catch (error) {
     if (!(error instanceof FindingsError)) throw error;
     throw new FindingsError(

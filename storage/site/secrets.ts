@@ -2,7 +2,7 @@ import { REDACTED } from '../../actors/runtime/deployment.js';
 
 const SECRET_KEY = /pass|secret|token|credential|seed|^key$|apikey/i;
 const URL_LOGIN = /(?<=:\/\/)[^/\s]*@/g;
-const ENVIRONMENT_NAME = /\$\{([A-Za-z_]\w*)\}/g;
+export const ENVIRONMENT_NAME = /\$\{([A-Za-z_]\w*)\}/g;
 /** Words from a fixed list, which are never secret, even when they come from the environment. */
 const CHOICE_KEYS = new Set(
   'timezone type model horizon firing role table format wordOrder byteOrder framing kind mode layout by'.split(' '),
@@ -14,7 +14,7 @@ const SECRET_NAME =
   /password|secret|token|credential|(^|_)(pass|passwd|passphrase|pwd?|pin|psk|seed|(api)?key)\d*(_|$)/i;
 const MOST_IGNORED_LISTED = 50;
 /** Blotting out anything shorter would garble messages and hide nothing. */
-const SHORTEST_SECRET = 4;
+export const SHORTEST_SECRET = 4;
 
 export const isSecretKey = (key: string): boolean => SECRET_KEY.test(key);
 
@@ -25,7 +25,7 @@ export const mayHoldSecret = (line: string): boolean =>
   line.split(/\s/).some((word) => word.includes('://') && word.includes('@'));
 
 const isChoice = (path: readonly PropertyKey[]): boolean => CHOICE_KEYS.has(String(path.at(-1)));
-const isShown = (path: readonly PropertyKey[]): boolean => SHOWN_PATH.test(path.join('\0'));
+export const isShown = (path: readonly PropertyKey[]): boolean => SHOWN_PATH.test(path.join('\0'));
 /** Checking the settings puts names into lower case, and may turn a text into a list. */
 const placeOf = (path: readonly PropertyKey[]): string =>
   path
@@ -35,7 +35,12 @@ const placeOf = (path: readonly PropertyKey[]): string =>
 
 type Visitor = (text: string, path: readonly PropertyKey[]) => string;
 
-function mapTexts(value: unknown, visit: Visitor, visitKey?: Visitor, path: readonly PropertyKey[] = []): unknown {
+export function mapTexts(
+  value: unknown,
+  visit: Visitor,
+  visitKey?: Visitor,
+  path: readonly PropertyKey[] = [],
+): unknown {
   if (typeof value === 'string') return visit(value, path);
   if (Array.isArray(value)) return value.map((item, index) => mapTexts(item, visit, visitKey, [...path, index]));
   if (typeof value !== 'object' || value === null) return value;

@@ -51,6 +51,30 @@ test('what the console acknowledged outlives a takeover, also by a standby that 
   await slave.replays();
 });
 
+test('site.yaml with its hidden password, and a new account, outlive a takeover', async () => {
+  const settings = {
+    presence: { users: { anna: { password: 'kept-in-secret' } } },
+    points: { 'k.valve': { label: 'Lawn' } },
+  };
+  const { master, slave } = await startPair({ servers: [(await natsServer()).url], settings, ...SITE });
+  await slave.kill('SIGKILL');
+  const { text, version } = (await master.process.call('/api/console/settings/file')).body;
+  expect(text).not.toContain('kept-in-secret');
+  expect(
+    (await post(master, '/api/console/settings/file', { text: text.replace('Lawn', 'Pitch'), version })).status,
+  ).toBe(200);
+  const account = { name: 'night', password: 'a long password' };
+  expect((await post(master, '/api/console/accounts', { action: 'add', role: 'operator', ...account })).status).toBe(
+    200,
+  );
+  await master.kill('SIGKILL');
+
+  await slave.start();
+  await slave.becomes({ active: true });
+  for (const part of ['Pitch', 'kept-in-secret', 'slave']) expect(textOf(slave, 'site.yaml')).toContain(part);
+  expect((await post(slave, '/api/console/login', account)).body).toMatchObject({ role: 'operator' });
+});
+
 test('an edit raises INIT once, goes back to the master, and gives way to a later change by hand', async () => {
   const { master, slave } = await startPair({ servers: [(await natsServer()).url], ...SITE });
   await saveRules(master, 'events.txt', `${RULES}USER a : $a = 1\n`);

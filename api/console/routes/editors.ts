@@ -9,6 +9,7 @@ import type { ScheduleScope } from '../../web/protocol.js';
 import type { Pages } from '../pages.js';
 import type * as RuleFiles from '../rule-files.js';
 import type * as Schedules from '../schedules.js';
+import type * as SettingsFile from '../settings-file.js';
 import { sessionOfRequest } from '../visits.js';
 
 /** Room for the largest file that is edited here, with JSON's escapes. */
@@ -19,6 +20,7 @@ const WHOLE_FILE: ScheduleScope = { groups: null, mayRearrange: true, onlyTrigge
 
 const schedules = (): Promise<typeof Schedules> => import('../schedules.js');
 const ruleFiles = (): Promise<typeof RuleFiles> => import('../rule-files.js');
+const settingsFile = (): Promise<typeof SettingsFile> => import('../settings-file.js');
 
 export function scheduleRoutes(controller: Controller, pages: Pages): void {
   const { app } = controller.web;
@@ -45,6 +47,9 @@ export function scheduleRoutes(controller: Controller, pages: Pages): void {
   app.get('/api/console/schedules/week', allowWithPages('viewer'), async (request) =>
     (await schedules()).scheduleWeek(controller, scopeOf(request), request.query),
   );
+  app.post('/api/console/schedules/outcome', allowWithPages('operator'), async (request) =>
+    (await schedules()).scheduleOutcome(controller, scopeOf(request), request.body),
+  );
   app.post('/api/console/schedules', allowWithPages('operator'), async (request) =>
     (await schedules()).changeSchedules(controller, scopeOf(request), request),
   );
@@ -55,6 +60,7 @@ export function ruleRoutes(controller: Controller): void {
   const routes = [
     ['GET', '', 'listFiles'],
     ['GET', '/file', 'readFile'],
+    ['GET', '/points', 'findPoints'],
     ['POST', '/file', 'writeFile'],
     ['POST', '/check', 'checkFile'],
     ['POST', '/preview', 'previewFile'],
@@ -68,4 +74,16 @@ export function ruleRoutes(controller: Controller): void {
       handler: async (request) => (await ruleFiles())[work](controller, request),
     });
   }
+}
+
+export function settingsRoutes(controller: Controller): void {
+  const { app } = controller.web;
+  const options = { config: { audience: 'administrator' }, bodyLimit: LARGEST_BODY_BYTES } as const;
+  app.get('/api/console/settings/file', options, async () => (await settingsFile()).readFile(controller));
+  app.post('/api/console/settings/file', options, async (request) =>
+    (await settingsFile()).writeFile(controller, request),
+  );
+  app.post('/api/console/settings/check', options, async (request) =>
+    (await settingsFile()).checkFile(controller, request),
+  );
 }

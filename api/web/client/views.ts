@@ -17,6 +17,8 @@ export interface View {
   readonly isOffered?: (site: SiteView) => boolean;
 }
 
+const isAdministrator = ({ identity }: SiteView): boolean => hasRole(identity.role, 'administrator');
+
 /** In the order of the menu. The site's own pages follow them. */
 export const VIEWS: readonly View[] = [
   { name: 'overview', icon: 'home', Component: Overview },
@@ -42,7 +44,19 @@ export const VIEWS: readonly View[] = [
     name: 'rules',
     icon: 'code',
     Component: lazy(() => import('./views/rules/rules.js')),
-    isOffered: ({ identity }) => hasRole(identity.role, 'administrator'),
+    isOffered: isAdministrator,
+  },
+  {
+    name: 'settings',
+    icon: 'dial',
+    Component: lazy(() => import('./views/settings/settings.js')),
+    isOffered: isAdministrator,
+  },
+  {
+    name: 'accounts',
+    icon: 'people',
+    Component: lazy(() => import('./views/accounts/accounts.js')),
+    isOffered: isAdministrator,
   },
 ];
 

@@ -1,7 +1,8 @@
 import { existsSync, readFileSync, statSync, symlinkSync, writeFileSync, chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { makeSite, tempFolder } from '../../support/sites.js';
+import { schoolFiles } from '../../support/school.js';
+import { DUMMY_SITE, makeSite, tempFolder } from '../../support/sites.js';
 import { consoleSite, startConsole } from './console-site.js';
 
 const SCHEDULES = '/api/console/schedules';
@@ -114,4 +115,37 @@ test('a holiday that is added blocks its days, and warnings count rules as the l
   expect(days.map(({ stretches }) => stretches)).toEqual(Array(7).fill([[0, 1440, 'blocked', 1]]));
   const { rules } = await edit({ action: 'move', index: 1, to: 2 });
   expect(rules[2].warning).toMatch(/does not block rule 1,.*; move it above rule 1$/);
+});
+
+test('a booking within a calendar’s break goes above it, and its outcome is told without saving', async () => {
+  const year = new Date().getUTCFullYear() + 1;
+  const { site, token } = await startConsole(makeSite(schoolFiles()));
+  const rule = {
+    group: 'heating',
+    kind: 'daily',
+    from: `${year}-08-03`,
+    to: `${year}-08-03`,
+    start: '09:00',
+    end: '12:00',
+  };
+  const outcome = async (edit) => (await token.post(`${SCHEDULES}/outcome`, { edit })).body;
+  expect(await outcome({ action: 'add', rule })).toMatchObject({
+    rank: 2,
+    count: 4,
+    warning: null,
+    changes: [{ date: rule.from, before: [], after: [[540, 720]] }],
+  });
+  const same = { group: 'bell', name: 'First', kind: 'trigger', days: 'mon-fri', start: '08:00' };
+  expect(await outcome({ action: 'change', index: 5, rule: same })).toMatchObject({ rank: 3, count: 6, changes: [] });
+  expect(readFileSync(join(site, 'schedules.yaml'), 'utf8')).toBe(schoolFiles()['schedules.yaml']);
+  const { version } = (await token.get(SCHEDULES)).body;
+  expect((await token.post(SCHEDULES, { version, edit: { action: 'add', rule } })).body.index).toBe(1);
+});
+
+test('the editor is offered 50 datapoints, by name or label', async () => {
+  const points = Object.fromEntries(Array.from({ length: 60 }, (_, n) => [`k.${n}`, { label: `Lamp ${n}` }]));
+  const { token } = await startConsole(makeSite({ 'site.yaml': `${DUMMY_SITE}points: ${JSON.stringify(points)}\n` }));
+  const offered = async (typed) => (await token.get(`/api/console/rules/points?typed=${typed}`)).body.points;
+  expect(await offered('K.')).toHaveLength(50);
+  expect(await offered('lamp+59')).toEqual([{ name: 'k.59', detail: 'Lamp 59' }]);
 });

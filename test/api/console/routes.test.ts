@@ -49,6 +49,8 @@ test('what changes the site, and what shows rules, is closed to the lower roles'
   ]);
   const [otto, carl] = [await login('otto'), await login('carl')];
   expect((await otto.get('/api/console/rules/file?name=events.txt')).status).toBe(403);
+  const closed = controller.web.routes.filter(({ url }) => /^\/api\/console\/(settings|accounts|rules)/.test(url));
+  expect(new Set(closed.map(({ audience }) => audience))).toEqual(new Set(['administrator']));
   expect([await anyone.connect('/inspect'), await carl.connect('/inspect')]).toEqual([401, 403]);
   expect([(await anyone.get('/metrics')).status, (await carl.get('/metrics')).status]).toEqual([401, 403]);
   expect((await carl.get('/api/console/schedules')).status).toBe(403);

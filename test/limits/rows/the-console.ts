@@ -55,6 +55,17 @@ export const rows: Rows = {
     figures: [100, 2000],
     tests: { [LOGBOOK]: ['one input shows 100 lines, and an answer counts within 2,000 inputs'] },
   },
+  '`site.yaml` in the editor; its hidden values': {
+    figures: [1, 5000],
+    tests: {
+      'api/console/settings-file.test.ts': ['a file that is not YAML, or is over 1 MiB, is not shown'],
+      'storage/hidden-settings.test.ts': ['a draft holds 5,000 hidden values'],
+    },
+  },
+  'Datapoints offered for completion': {
+    figures: [50],
+    tests: { 'api/console/editors.test.ts': ['the editor is offered 50 datapoints, by name or label'] },
+  },
   'Rows in a list; findings, or changes in a trial': {
     figures: [1600, 500],
     tests: {

@@ -8,8 +8,9 @@ import { placeOfRule } from '../../lib/rule-id.js';
 import { useSite } from '../../lib/site.js';
 import { Button, Select } from '../../parts/inputs.js';
 import { Card, Heading, Pending } from '../../parts/layout.js';
-import { FindingList, RuleFile, unsaved } from './rule-file.js';
-import './rules.css';
+import { ruleCompletion } from './completion.js';
+import { EditedFile, FindingList, SETTINGS_FILE, unsaved } from './edited-file.js';
+import { ruleLanguage } from './language.js';
 
 function NewFile(): VNode {
   const [typed, setTyped] = useState<string>();
@@ -40,7 +41,9 @@ export default function Rules({ item }: ViewProps): VNode {
   const { data, error } = useFetch<RuleFiles>('/api/console/rules', useSite().siteId);
   const { file: asked = item, line } = placeOfRule(item) ?? {};
   const name = asked || (data?.files[0]?.name ?? '');
-  const options = new Map([...unsaved.keys(), name].map((each) => [each, each]));
+  const options = new Map(
+    [...[...unsaved.keys()].filter((each) => each !== SETTINGS_FILE), name].map((each) => [each, each]),
+  );
   for (const { name: each, errors, warnings } of data?.files ?? []) {
     const note = errors > 0 ? counted(errors, 'error') : warnings > 0 && counted(warnings, 'warning');
     options.delete(each);
@@ -59,7 +62,16 @@ export default function Rules({ item }: ViewProps): VNode {
         )}
         <NewFile />
       </Heading>
-      {data ? <RuleFile key={name} name={name} line={line} keywords={data.keywords} /> : <Pending error={error} />}
+      {data ? (
+        <EditedFile
+          key={name}
+          name={name}
+          line={line}
+          language={[ruleLanguage(data.keywords), ruleCompletion(data.keywords)]}
+        />
+      ) : (
+        <Pending error={error} />
+      )}
       {data && data.elsewhere.length > 0 && (
         <Card title="In the site’s other files">
           <FindingList findings={data.elsewhere} />

@@ -4,6 +4,7 @@ import { WEEKDAY_NAMES, type ScheduleDraft } from '../../../../../machines/conso
 import type { ScheduleScope } from '../../../protocol.js';
 import { capitalised } from '../../lib/format.js';
 import { usePaneFocus } from '../../lib/hooks.js';
+import { DeleteButton, Tick } from '../../parts/form-parts.js';
 import { Button, Field, IconButton, Segments, Select } from '../../parts/inputs.js';
 import { Card, Fault, Notice } from '../../parts/layout.js';
 import { TimeField } from './time-field.js';
@@ -22,7 +23,7 @@ const MODES = [
 
 const HINTS = {
   daily: 'Valid between these times on each day. An end at or before the start is on the next day.',
-  period: 'Valid without a break, from the start on the first date to the end on the last.',
+  period: 'Valid without a break, from the first date to the last, both included. For a holiday, choose Keep off.',
   trigger: 'Raises ON in the minute of its time, and never OFF.',
   calendar: 'Valid during the events of a calendar. Times, weekdays and dates narrow that down.',
 };
@@ -40,6 +41,8 @@ interface Props {
   readonly hasSun: boolean;
   readonly calendars: readonly string[];
   readonly fault: string | undefined;
+  /** Draws what saving this would do. */
+  readonly outcomeOf: (rule: ScheduleDraft) => VNode;
   readonly onSave: (rule: ScheduleDraft) => void;
   readonly onDelete: () => void;
   readonly onClose: () => void;
@@ -47,22 +50,13 @@ interface Props {
 
 type Part = { rule: ScheduleDraft; set: (change: Partial<ScheduleDraft>) => void };
 
-function Tick({ label, isOn, onChange }: { label: string; isOn: boolean; onChange: (isOn: boolean) => void }): VNode {
-  return (
-    <label class="tick">
-      <input type="checkbox" checked={isOn} onChange={(event) => onChange(event.currentTarget.checked)} /> {label}
-    </label>
-  );
-}
-
 function Times({ rule, set, hasSun }: Part & { hasSun: boolean }): VNode {
   const { kind, mode } = rule;
-  const mayBeAllDay = kind === 'daily' || kind === 'calendar';
-  const [isAllDay, setAllDay] = useState(mayBeAllDay && rule.start === undefined);
-  useEffect(() => setAllDay(mayBeAllDay && rule.start === undefined), [kind]);
+  const mayBeAllDay = kind !== 'trigger';
+  const [isAllDay, setAllDay] = useState(mayBeAllDay && (rule.start ?? rule.end) === undefined);
   const time = (key: 'start' | 'end', label: string): VNode => (
     <TimeField
-      key={kind + key}
+      key={key}
       label={label}
       value={rule[key]}
       required={kind !== 'period'}
@@ -86,13 +80,13 @@ function Times({ rule, set, hasSun }: Part & { hasSun: boolean }): VNode {
   };
   return (
     <>
+      {mayBeAllDay && <Tick label="All day" isOn={isAllDay} onChange={chooseAllDay} />}
       {!isAllDay && (
         <div class="pair">
           {time('start', kind === 'trigger' ? 'At' : 'Start')}
           {kind !== 'trigger' && time('end', 'End')}
         </div>
       )}
-      {mayBeAllDay && <Tick label="All day" isOn={isAllDay} onChange={chooseAllDay} />}
       {mode === 'interval' && (
         <div class="pair">
           {minutes('onMinutes', 'Minutes on')}
@@ -167,10 +161,10 @@ export function RuleForm({
   hasSun,
   calendars,
   fault,
+  outcomeOf,
   ...on
 }: Props): VNode {
   const [rule, setRule] = useState(original);
-  const [isDeleting, setDeleting] = useState(false);
   const set: Part['set'] = (change) => setRule((last) => ({ ...last, ...change }));
   const [form, groupsId] = [usePaneFocus<HTMLFormElement>(), useId()];
   useEffect(() => void form.current?.parentElement?.scrollIntoView({ block: 'nearest' }), []);
@@ -192,6 +186,8 @@ export function RuleForm({
       set({ kind, start: rule.start ?? '08:00', end: undefined, mode: rule.mode === 'off' ? 'off' : undefined });
     else if (kind === 'daily' && (rule.start ?? rule.end))
       set({ kind, start: rule.start ?? '00:00', end: rule.end ?? '00:00' });
+    // Most periods are holidays, which the times of another kind would cut short.
+    else if (kind === 'period') set({ kind, start: undefined, end: undefined });
     else set({ kind });
   }
 
@@ -255,7 +251,7 @@ export function RuleForm({
           </div>
           <p class="muted small">{HINTS[rule.kind]}</p>
           {rule.kind === 'calendar' && <CalendarChoice rule={rule} set={set} calendars={calendars} />}
-          <Times rule={rule} set={set} hasSun={hasSun} />
+          <Times key={rule.kind} rule={rule} set={set} hasSun={hasSun} />
           <Days rule={rule} set={set} />
           <div class="pair">
             <Tick
@@ -270,6 +266,7 @@ export function RuleForm({
             />
           </div>
         </fieldset>
+        {mayEdit && !isGone && rule.group.trim() !== '' && (isNew || rule !== original) && outcomeOf(rule)}
         {isGone ? (
           <Notice>Someone else has changed or deleted this rule meanwhile. Close this, and open it again.</Notice>
         ) : (
@@ -282,14 +279,7 @@ export function RuleForm({
             </button>
             <Button label="Cancel" onClick={on.onClose} />
             <span class="grow" />
-            {!isNew && scope.mayRearrange && (
-              <Button
-                label={isDeleting ? 'Really delete?' : 'Delete'}
-                class="danger"
-                onBlur={() => setDeleting(false)}
-                onClick={() => (isDeleting ? on.onDelete() : setDeleting(true))}
-              />
-            )}
+            {!isNew && scope.mayRearrange && <DeleteButton onDelete={on.onDelete} />}
           </div>
         )}
       </form>

@@ -9,6 +9,7 @@ import { useRole, useSite } from '../../lib/site.js';
 import { Button, Select } from '../../parts/inputs.js';
 import { Card, Empty, Fault, Pending } from '../../parts/layout.js';
 import { showError, showSuccess } from '../../parts/toast.js';
+import { Outcome } from './outcome.js';
 import { RuleForm } from './rule-form.js';
 import { byGroup, RuleList } from './rule-list.js';
 import { WeekCard } from './week.js';
@@ -111,6 +112,7 @@ export default function Scheduler({ panel, title = 'Rules', firstGroup = '', rev
         isNew={opened.index === undefined}
         isGone={opened.index !== undefined && !current}
         {...{ scope, names, mayEdit, isBusy, hasSun, calendars, fault }}
+        outcomeOf={(rule) => <Outcome {...{ panel, version, rule }} index={current?.index} />}
         onClose={() => open(undefined)}
         onSave={(rule) =>
           void save(current ? { action: 'change', index: current.index, rule } : { action: 'add', rule })

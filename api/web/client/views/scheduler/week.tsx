@@ -8,7 +8,7 @@ import { useFetch, useNow } from '../../lib/hooks.js';
 import { IconButton, Select } from '../../parts/inputs.js';
 import { Card, Pending } from '../../parts/layout.js';
 import { colourOf } from './rule-list.js';
-import { titleOf } from './words.js';
+import { timeOfDay, titleOf } from './words.js';
 
 const DAY_MINUTES = DAY_MS / MINUTE_MS;
 const OUTCOMES: Readonly<Record<string, string>> = {
@@ -19,8 +19,6 @@ const OUTCOMES: Readonly<Record<string, string>> = {
 };
 
 const share = (minutes: number): string => `${(100 * minutes) / DAY_MINUTES}%`;
-const time = (minutes: number): string =>
-  minutes === DAY_MINUTES ? '24:00' : new Date(minutes * MINUTE_MS).toISOString().slice(11, 16);
 
 interface Props {
   readonly panel: object;
@@ -48,7 +46,7 @@ export function WeekCard({ panel, version, groups, first, onOpen }: Props): VNod
     return (
       <span
         class={`stretch ${state}`}
-        title={`${time(from)} – ${time(to)} ${OUTCOMES[state]}${by}`}
+        title={`${timeOfDay(from)} – ${timeOfDay(to)} ${OUTCOMES[state]}${by}`}
         style={{ left: share(from), width: share(to - from), ...(rule && colourOf(rule, place)) }}
         onClick={() => rule && onOpen(rule)}
       >
@@ -62,7 +60,7 @@ export function WeekCard({ panel, version, groups, first, onOpen }: Props): VNod
   const spoken = (stretches: readonly Stretch[]): string =>
     stretches
       .slice(0, 12)
-      .map(([from, to, state]) => `${OUTCOMES[state]} from ${time(from)} to ${time(to)}`)
+      .map(([from, to, state]) => `${OUTCOMES[state]} from ${timeOfDay(from)} to ${timeOfDay(to)}`)
       .join(', ') || 'off all day';
 
   const tools = (

@@ -1,5 +1,9 @@
+import { DAY_MS, MINUTE_MS } from '../../../../../machines/common/durations.js';
 import { WEEKDAY_NAMES, type ScheduleDraft } from '../../../../../machines/console/schedule-draft.js';
 import { calendarText, capitalised } from '../../lib/format.js';
+
+export const timeOfDay = (minutes: number): string =>
+  minutes * MINUTE_MS === DAY_MS ? '24:00' : new Date(minutes * MINUTE_MS).toISOString().slice(11, 16);
 
 function daysText(days: readonly string[] = WEEKDAY_NAMES): string {
   const sets: Record<string, string> = {
@@ -14,7 +18,7 @@ function timesText({ kind, start, end, calendar, match }: ScheduleDraft): string
   if (kind === 'calendar')
     return [`Calendar ${calendar}`, match && `“${match}”`, start && `${start} – ${end}`].filter(Boolean).join(', ');
   if (kind === 'trigger') return `At ${start}`;
-  if (kind === 'period') return 'Without a break';
+  if (kind === 'period') return (start ?? end) === undefined ? 'All day' : 'Without a break';
   return start === undefined ? 'All day' : capitalised(`${start} – ${end}`);
 }
 

@@ -1,20 +1,24 @@
+import type { Extension } from '@codemirror/state';
 import type { VNode } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
-import type { Finding } from '../../../../../machines/common/findings.js';
+import { isError, type Finding } from '../../../../../machines/common/findings.js';
 import { messageOf } from '../../../../../machines/common/text.js';
-import type { RuleFiles, RuleFileText } from '../../../protocol.js';
+import type { RuleFileText } from '../../../protocol.js';
 import { ApiError, call, withQuery } from '../../lib/api.js';
 import { sentence } from '../../lib/format.js';
 import { useFetch } from '../../lib/hooks.js';
 import { useSite } from '../../lib/site.js';
-import { Button } from '../../parts/inputs.js';
+import { Button, IconButton } from '../../parts/inputs.js';
 import { Badge, Fault, Notice, Pending } from '../../parts/layout.js';
 import { showSuccess } from '../../parts/toast.js';
 import { Editor, type CursorPosition } from './editor.js';
 import { Preview, type PreviewResult } from './preview.js';
+import './rules.css';
 
-const ROUTE = '/api/console/rules';
+export const SETTINGS_FILE = 'site.yaml';
 const CHECK_AFTER_MS = 450;
+
+const routeOf = (name: string): string => `/api/console/${name === SETTINGS_FILE ? 'settings' : 'rules'}`;
 
 interface Work {
   readonly text: string;
@@ -56,35 +60,39 @@ export function FindingList({
 }
 
 /** Undefined until the first check has answered. */
-function useFindings(name: string, text: string | undefined, siteId: string): { findings?: Finding[]; error?: string } {
+function useFindings(name: string, work: Work | undefined, siteId: string): { findings?: Finding[]; error?: string } {
+  const [text, version] = [work?.text, work?.base.version];
   const [checked, setChecked] = useState({});
   useEffect(() => {
     if (text === undefined) return;
     const asking = new AbortController();
     const hear = (answer: object): void => void (asking.signal.aborted || setChecked(answer));
     const check = (): void =>
-      void call<object>(`${ROUTE}/check`, { name, text }, asking.signal).then(hear, (error) =>
+      void call<object>(`${routeOf(name)}/check`, { name, text, version }, asking.signal).then(hear, (error) =>
         hear({ error: messageOf(error) }),
       );
     const timer = setTimeout(check, CHECK_AFTER_MS);
     return () => (clearTimeout(timer), asking.abort());
-  }, [text, siteId]);
+  }, [text, version, siteId]);
   return checked;
 }
 
-export function RuleFile({
+/** A rule file or site.yaml, in the editor. */
+export function EditedFile({
   name,
   line,
-  keywords,
+  language,
 }: {
   name: string;
-  line: number | undefined;
-  keywords: RuleFiles['keywords'];
+  line?: number | undefined;
+  language: Extension;
 }): VNode {
+  const [route, isSettings] = [routeOf(name), name === SETTINGS_FILE];
+  const [searches, setSearches] = useState(0);
   const { siteId, state } = useSite();
   const [conflicts, setConflicts] = useState(0);
   const { data: file, error } = useFetch<RuleFileText>(
-    withQuery(`${ROUTE}/file`, { name }),
+    withQuery(`${route}/file`, { name }),
     [siteId, state, conflicts].join(),
   );
   const [work, setWork] = useState(unsaved.get(name));
@@ -93,7 +101,7 @@ export function RuleFile({
   const [busy, setBusy] = useState<'save' | 'preview'>();
   const [fault, setFault] = useState<string>();
   const [outcome, setOutcome] = useState<PreviewResult & { text: string }>();
-  const checked = useFindings(name, work?.text, siteId);
+  const checked = useFindings(name, work, siteId);
   const findings = useMemo(() => checked.findings ?? [], [checked]);
   const isDirty = work !== undefined && work.text !== work.base.text;
 
@@ -118,9 +126,22 @@ export function RuleFile({
     setFault(undefined);
     try {
       if (task === 'preview')
-        return setOutcome({ ...(await call<PreviewResult>(`${ROUTE}/preview`, { name, text })), text });
-      const { version } = await call<{ version: string }>(`${ROUTE}/file`, { name, text, version: base.version });
-      setWork((last) => last && { ...last, base: { text, version } });
+        return setOutcome({ ...(await call<PreviewResult>(`${route}/preview`, { name, text })), text });
+      const saved = await call<{ version: string; text?: string }>(`${route}/file`, {
+        name,
+        text,
+        version: base.version,
+      });
+      const { version, text: kept = text } = saved;
+      // The secrets that were typed into site.yaml come back hidden.
+      setWork(
+        (last) =>
+          last && {
+            ...last,
+            base: { text: kept, version },
+            ...(kept !== text && { text: kept, edition: last.edition + 1 }),
+          },
+      );
       setOutcome(undefined);
       showSuccess('Saved');
     } catch (refusal) {
@@ -147,12 +168,15 @@ export function RuleFile({
           <span class="grow">
             <strong>{name}</strong> {isDirty && <Badge tone="warn">not saved</Badge>}
           </span>
-          <Button
-            icon="clock"
-            label={busy === 'preview' ? 'Replaying…' : 'Try on the last day'}
-            disabled={!isDirty || busy !== undefined}
-            onClick={() => void run('preview')}
-          />
+          <IconButton icon="search" label="Search and replace" onClick={() => setSearches(searches + 1)} />
+          {!isSettings && (
+            <Button
+              icon="clock"
+              label={busy === 'preview' ? 'Replaying…' : 'Try on the last day'}
+              disabled={!isDirty || busy !== undefined}
+              onClick={() => void run('preview')}
+            />
+          )}
           <Button
             label="Save"
             class="primary"
@@ -162,12 +186,13 @@ export function RuleFile({
         </div>
         <Editor
           key={work.edition}
-          {...{ name, text, keywords, findings, place }}
-          isLocked={Boolean(file?.locked)}
+          {...{ name, text, language, findings, place, searches }}
+          isLocked={Boolean(file?.locked) || (isSettings && busy === 'save')}
           onChange={(typed) => setWork((last) => last && { ...last, text: typed })}
           onSave={() => maySave && void run('save')}
         />
         <footer aria-live="polite">
+          {isSettings && isDirty && findings.some(isError) && <p class="muted">Mend the errors before you save.</p>}
           {findings.length > 0 ? (
             <FindingList findings={findings} onChoose={setPlace} />
           ) : (
