@@ -170,7 +170,7 @@ test('in an explanation, "was" is the value then, and a rule says what kept it f
 });
 
 test('people are named, and a viewer can neither read nor search for what rules keep secret', async () => {
-  const { login, token } = await consoleSite({
+  const { login, controller } = await consoleSite({
     'site.yaml': `${DUMMY_SITE}points: { k.lamp: { label: Lamp, kind: light } }`,
     'events.txt': `USER go AND NOT $code = hush : IO k.1 = 1, IO k.2 = CALC($none + 4711)
 URL "http://127.0.0.1:1/hush" : IO k.3 = 1
@@ -178,7 +178,7 @@ $code = hush FOR 5m : IO k.4 = 1`,
   });
   const [otto, vera] = [await login('otto'), await login('vera')];
   for (const event of ['USER k.lamp = 1', 'USER go']) await otto.post('/api/events', { event });
-  await token.post('/api/events', { event: 'URL "http://127.0.0.1:1/hush" = 1' });
+  await controller.request({ type: 'signal', subject: 'URL http://127.0.0.1:1/hush', value: '1' });
   const read = async (path: string) => (await vera.get(`/api/console/logbook${path}`)).body;
   await expect
     .poll(async () => sentences(await read('?search=otto')))
@@ -189,6 +189,7 @@ $code = hush FOR 5m : IO k.4 = 1`,
     expect(JSON.stringify(answer)).not.toMatch(/hush|\+ 4711/);
   }
   expect([(await read('?search=hush&routine=1')).lines, (await read('/rules?search=hush')).rows]).toEqual([[], []]);
+  expect((await read('?search=127.0.0.1&routine=1')).lines).toHaveLength(1);
   expect((await read('/rules?search=k.3')).rows).toMatchObject([{ rule: 'events.txt:2' }]);
   expect((await read('?before=x')).error).toBe('before "x" is not a whole number');
 });
