@@ -14,10 +14,14 @@ const at = (hour: number, minute = 0) => DAY.set({ hour, minute });
 const [FROM, TO] = [DAY.toMillis(), DAY.plus({ days: 1 }).toMillis()];
 
 /** Yesterday, room c1 was cold from 06:00 to 09:00, and its sensor was silent from 12:00 to 17:00. */
-async function schoolWithAPast() {
+async function schoolWithAPast(moreSettings = '', moreRules = '') {
   const files = schoolFiles();
   files['site.yaml'] = files['site.yaml'].replace('points:\n', `points:\n  k.note: { label: '=1+1 ${HTML}' }\n`);
-  const site = makeSite(files);
+  const site = makeSite({
+    ...files,
+    'site.yaml': files['site.yaml'] + moreSettings,
+    'events.txt': files['events.txt'] + moreRules,
+  });
   const lines = [`start ${at(0).toISO()}`, `event IO k.c1.window = 0, IO k.note = "=2+2 ${HTML}"`];
   for (let time = at(0); time <= at(23, 30); time = time.plus({ minutes: 30 })) {
     const temperature = (time.hour >= 6 && time.hour < 9 ? 12 : 23) + time.minute / 100;
@@ -30,14 +34,15 @@ async function schoolWithAPast() {
 
 function chartOn(page) {
   const stage = page.getByRole('slider', { name: /^Chart of/ });
-  const range = () => ['from', 'to'].map((key) => Number(new URLSearchParams(page.url().split('?')[1]).get(key)));
+  const range = () =>
+    page.evaluate(() => ['from', 'to'].map((key) => Number(new URLSearchParams(location.hash.split('?')[1]).get(key))));
   const settled = () => page.locator('[aria-label=Chart][aria-busy=false] .stage').waitFor();
   /** Where a time is on the last band of states. */
   async function spot(time) {
     await settled();
     const band = page.locator('.band:not(.commands)').last();
     await band.scrollIntoViewIfNeeded();
-    const [{ x, y, width }, [from, to]] = [await band.boundingBox(), range()];
+    const [{ x, y, width }, [from, to]] = [await band.boundingBox(), await range()];
     return { x: x + (width * (time - from)) / (to - from), y: y + 10 };
   }
   /** How many pixels of the first curve's colour the canvas has at a time. */
@@ -70,14 +75,16 @@ test('yesterday is charted with no logger, explained, zoomed, reloaded and downl
   await expectAccessible(page);
   await button('Done').click();
   await button('Yesterday').click();
-  expect(page.url()).toContain(`#/charts?points=k.c1.temp,k.c1.valve&from=${FROM}&to=${TO}`);
+  await expect.poll(() => page.url()).toContain(`#/charts?points=k.c1.temp,k.c1.valve&from=${FROM}&to=${TO}`);
 
   // The sensor went stale an hour after its last report.
   expect(await inkAt(at(12, 40))).toBeGreaterThan(0);
   expect(await inkAt(at(14, 40))).toBe(0);
   expect(await inkAt(at(17, 10))).toBeGreaterThan(0);
-  await textOf(page.locator('.bands').first()).toMatch(/Temperature, c1\s+no reading/);
-  await textOf(page.locator('.bands').last()).toMatch(/Radiator, c1 · and commands\s+closed\s+open\s+closed\s+open/);
+  await textOf(page.locator('.bands').first()).toMatch(/Temperature, c1 · gaps\s+no reading/);
+  await textOf(page.locator('.bands').last()).toMatch(
+    /Radiator, c1 · states and commands\s+closed\s+open\s+closed\s+open/,
+  );
   const silent = await spot(at(14, 40));
   await page.mouse.move(silent.x, silent.y);
   await textOf(legend).toMatch(/Temperature, c1\s+no reading\s+Radiator, c1\s+open/);
@@ -93,7 +100,7 @@ test('yesterday is charted with no logger, explained, zoomed, reloaded and downl
   await page.mouse.down();
   await page.mouse.move(end.x, end.y, { steps: 3 });
   await page.mouse.up();
-  const zoom = range();
+  const zoom = await range();
   expect(Math.abs(zoom[0] - +at(5)) + Math.abs(zoom[1] - +at(10))).toBeLessThan(300_000);
   await page.reload();
   await settled();
@@ -113,20 +120,20 @@ test('yesterday is charted with no logger, explained, zoomed, reloaded and downl
   await page.keyboard.press('Escape');
   await expect.poll(() => stage.evaluate((node) => node === document.activeElement)).toBe(true);
   await page.keyboard.press('+');
-  expect(range()).toEqual([(FROM + +at(9)) / 2, (TO + +at(9)) / 2]);
+  await expect.poll(range).toEqual([(FROM + +at(9)) / 2, (TO + +at(9)) / 2]);
 
   // A year is drawn from the hourly figures, and an hour of it opens into its day's changes.
   await button('Year').click();
   await page.getByText('A line is the mean').waitFor();
   await page.getByLabel('First day').fill(DAY.minus({ days: 40 }).toISODate());
   await page.getByLabel('Last day').fill(DAY.toISODate());
-  expect(range()).toEqual([+DAY.minus({ days: 40 }), TO]);
+  await expect.poll(range).toEqual([+DAY.minus({ days: 40 }), TO]);
   await settled();
   await stage.press('ArrowUp');
   for (const key of ['End', 'ArrowLeft']) await stage.press(key);
   await spoken().toMatch(/22:00:00.*Temperature, c1: 23\.[12] °C \(23\.0 to 23\.3\)/);
   await stage.press('Enter');
-  expect(range()).toEqual([FROM, TO]);
+  await expect.poll(range).toEqual([FROM, TO]);
   await page.getByText('A line is the mean').waitFor({ state: 'detached' });
 
   for (const name of ['k.wind', 'k.sun', 'k.note', '$flow']) {
@@ -147,11 +154,18 @@ test('yesterday is charted with no logger, explained, zoomed, reloaded and downl
   const rows = readFileSync(await download.path(), 'utf8').split('\n');
   expect(rows[0]).toMatch(/^\ufefftime,"Temperature, c1 \(°C\)","Radiator, c1","Radiator, c1, command",.*,'=1\+1 <img/);
   expect(rows).toContain(`${at(14).toISO({ suppressMilliseconds: true })},,1,,14,12600,'=2+2 ${HTML},50`);
+
+  await button('Remove Wind, Outdoors').press('Enter');
+  await textOf(page.locator('.units')).toMatch(/^°C\s+lx/);
 });
 
-test('a viewer pinches, moves and taps a chart on a phone, and a bad address says what is wrong', async () => {
+test('a viewer pinches, moves and taps a chart on a phone, a bad address is explained, and a page charts its logger', async () => {
   const view = `charts?points=k.c1.temp,k.c1.valve&from=${FROM}&to=${TO}`;
-  const { page, card, running } = await openConsole(await schoolWithAPast(), view, 'vera', PHONE);
+  const site = await schoolWithAPast(
+    'dataLoggers: { wind: { type: range } }\npages: { weather: { controls: [{ type: chart, logger: wind }] } }\n',
+    'IO k.wind : DATALOGGER wind = IO k.wind\n',
+  );
+  const { page, card, running } = await openConsole(site, view, 'vera', PHONE);
   const { range, spot, settled } = chartOn(page);
   const screen = await page.context().newCDPSession(page);
   async function slide(starts, ends) {
@@ -161,7 +175,7 @@ test('a viewer pinches, moves and taps a chart on a phone, and a bad address say
     await send('touchMove', ends);
     await send('touchEnd', []);
   }
-  const hours = () => range().map((time) => Math.round((time - +at(12)) / 3_600_000) + 12);
+  const hours = async () => (await range()).map((time) => Math.round((time - +at(12)) / 3_600_000) + 12);
   await slide([await spot(at(9)), await spot(at(15))], [await spot(at(6)), await spot(at(18))]);
   await expect.poll(hours).toEqual([6, 18]);
   await slide([await spot(at(10))], [await spot(at(12))]);
@@ -175,6 +189,12 @@ test('a viewer pinches, moves and taps a chart on a phone, and a bad address say
   await page.goto(`${running.url}/#/charts?points=k.nothing,a,b,c,d,e,f,g,h&from=soon&to=-1`);
   await textOf(page.getByRole('main')).toMatch(/A chart holds 8 points[^]*k\.nothing: it has never had a value/);
   await settled();
-  expect(await page.getByRole('button', { name: '24 h' }).isVisible()).toBe(true);
+  expect(await page.getByRole('button', { name: '24 h' }).getAttribute('aria-pressed')).toBe('true');
   expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(375);
+
+  await page.goto(`${running.url}/#/pages/weather`);
+  await page.getByRole('heading', { level: 1, name: 'weather' }).waitFor();
+  await card('wind').getByRole('button', { name: 'Earlier' }).click();
+  await textOf(card('wind')).toMatch(/Greatest\s+23/);
+  await card('wind').locator('canvas').waitFor();
 });

@@ -62,8 +62,11 @@ export function duration(ms: number): string {
     .join(' ');
 }
 
-export const figure = (value: number): string =>
-  value.toLocaleString('en-GB', Math.abs(value) < 1 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 2 });
+// Made once, since a chart formats thousands of figures.
+const SMALL_FIGURE = new Intl.NumberFormat('en-GB', { maximumSignificantDigits: 3 });
+const LARGE_FIGURE = new Intl.NumberFormat('en-GB', { maximumFractionDigits: 2 });
+
+export const figure = (value: number): string => (Math.abs(value) < 1 ? SMALL_FIGURE : LARGE_FIGURE).format(value);
 
 export const counted = (count: number, noun: string): string => `${figure(count)} ${noun}${count === 1 ? '' : 's'}`;
 

@@ -34,7 +34,7 @@ function Band({ pieces, range, width, isCommands = false, onNear }: BandProps): 
       const [x, length] = [xOf(piece.from), xOf(piece.to) - xOf(piece.from)];
       // A bell that rang for five seconds must still show in a day.
       if (!piece.isGap) add(shadeOf(piece), x, Math.max(length, piece.spread ? 0.1 : 1.5));
-      if (isCommands) add(1, x, 2);
+      if (isCommands) add(1, Math.min(x, width - 2), 2);
       if (isCommands || length < (piece.isGap ? 1 : ROOM_FOR_TEXT)) continue;
       labels.push(
         <span class={piece.isGap ? 'gap' : ''} style={{ left: `${x}px`, width: `${length}px` }}>
@@ -75,11 +75,13 @@ export function Bands({ series, range, width, onNear }: Props): VNode | null {
     (piece) => !piece.isGap || (!isLateStart(piece) && (piece.to - piece.from) * width >= range.to - range.from),
   );
   if (!hasStates && commands.length === 0) return null;
+  const states = isCurve && pieces.every(({ isGap }) => isGap) ? 'gaps' : 'states';
+  const contents = [...(hasStates ? [states] : []), ...(commands.length > 0 ? ['commands'] : [])];
   return (
     <div class="bands" style={{ '--series': `var(${colour})` }}>
       <p class="small">
         {point.title}
-        {commands.length > 0 && <span class="muted">{hasStates ? ' · and commands' : ' · commands'}</span>}
+        <span class="muted"> · {contents.join(' and ')}</span>
       </p>
       {hasStates && <Band {...{ pieces, range, width }} onNear={() => onNear(series, false)} />}
       {commands.length > 0 && (

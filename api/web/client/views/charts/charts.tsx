@@ -13,7 +13,7 @@ import { HistoryChart } from './history-chart.js';
 import LoggerChart from './loggers/chart.js';
 import { Picker } from './picker.js';
 import { RangeTools } from './range-tools.js';
-import { bounded, rangeIn, type TimeRange } from './range.js';
+import { bounded, rangeIn, timesIn, type TimeRange } from './range.js';
 import './charts.css';
 
 const QUICKEST_REFRESH_MS = 15 * SECOND_MS;
@@ -39,7 +39,7 @@ export default function Charts(): VNode {
   const { from, to } = rangeIn(query, now());
   const tick = useTick(Math.max(QUICKEST_REFRESH_MS, Math.round((to - from) / REFRESHES_A_RANGE / 60_000) * 60_000));
   const range = useMemo(() => rangeIn(query, now()), [query, tick]);
-  const times = Object.fromEntries(['from', 'to', 'days'].map((key) => [key, query.get(key) ?? undefined]));
+  const times = timesIn(query);
 
   // Back undoes a zoom, but not each notch of the wheel.
   const go = (points: readonly string[], when: object, isSmallStep = false): void => {
@@ -50,7 +50,12 @@ export default function Charts(): VNode {
   const onRange = (next: TimeRange, isSmallStep?: boolean): void => go(names, bounded(next), isSmallStep);
   const toggle = (name: string): void =>
     go(names.includes(name) ? names.filter((each) => each !== name) : [...names, name], times);
-  const days = (times.from ?? times.to) === undefined ? (times.days ?? '1') : undefined;
+  const remove = (name: string): void => {
+    // The button that has the focus goes with its point.
+    document.querySelector<HTMLElement>('.chart-picker')?.focus({ preventScroll: true });
+    toggle(name);
+  };
+  const days = (times.from ?? times.to) === undefined ? String(times.days ?? 1) : undefined;
 
   return (
     <>
@@ -65,7 +70,7 @@ export default function Charts(): VNode {
           {...{ names, range, onRange }}
           revision={range.to > now() && tick}
           tools={<RangeTools {...{ range, days, onRange }} onDays={(chosen) => go(names, { days: chosen })} />}
-          onRemove={toggle}
+          onRemove={remove}
         />
       )}
       <Loggers />

@@ -17,12 +17,17 @@ export function bounded({ from, to }: TimeRange): TimeRange {
   return { from: start, to: start + length };
 }
 
-/** `from` and `to`, or the last `days`. With neither, or with nonsense, it is the last 24 hours. */
-export function rangeIn(query: URLSearchParams, now: number): TimeRange {
-  const [from, to, days = 1] = ['from', 'to', 'days'].map((key) => {
+export function timesIn(query: URLSearchParams): Partial<Record<'from' | 'to' | 'days', number>> {
+  const [from, to, days] = ['from', 'to', 'days'].map((key) => {
     const number = Number(query.get(key));
     return number > 0 && number < LATEST_AT ? number : undefined;
   });
+  return { from, to, days };
+}
+
+/** `from` and `to`, or the last `days`. With neither, or with nonsense, it is the last 24 hours. */
+export function rangeIn(query: URLSearchParams, now: number): TimeRange {
+  const { from, to, days = 1 } = timesIn(query);
   const length = Math.min(LONGEST_MS, days * DAY_MS);
   const end = to ?? now;
   if (from === undefined) return bounded({ from: end - length, to: end });

@@ -159,14 +159,14 @@ export function seriesOf(point: ChartPoint, trend: Trend, from: number, index: n
 export const pieceAt = (pieces: readonly Piece[], at: number): Piece | undefined =>
   pieces.findLast(({ from, to }) => from <= at && at <= to);
 
-export interface SeriesEvent {
+export interface ChartEvent {
   readonly series: Series;
   readonly piece: Piece;
   readonly isCommand: boolean;
 }
 
 /** The changes, gaps and commands of some series, in the order of time. */
-export const eventsOf = (all: readonly Series[]): SeriesEvent[] =>
+export const eventsOf = (all: readonly Series[]): ChartEvent[] =>
   all
     .flatMap((series) => [
       ...series.commands.map((piece) => ({ series, piece, isCommand: true })),
