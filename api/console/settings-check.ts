@@ -1,4 +1,5 @@
 // The findings of a site.yaml that is not yet saved, in words that hold no secret.
+import { setImmediate } from 'node:timers/promises';
 import { DRIVERS } from '../../drivers/index.js';
 import type { Finding } from '../../machines/common/findings.js';
 import { FindingsError } from '../../machines/common/user-error.js';
@@ -61,6 +62,7 @@ const standInEnvironment = (): NodeJS.ProcessEnv =>
 export async function checkSettings(draft: string, restored: Restored, around: Surroundings): Promise<Finding[]> {
   const findings = await findingsOf(restored.text, process.env, around);
   if (findings.length === 0) return [];
+  await setImmediate();
   const harmless = await findingsOf(withStandIns(draft), standInEnvironment(), around);
   return findings.map(({ file, line: realLine, severity, message, hint }) => {
     const line = file === SITE_FILE ? restored.lineInDraft(realLine) : realLine;

@@ -1,5 +1,6 @@
 // What the controller does for the console's editor of site.yaml. No secret leaves here.
 import { createHmac } from 'node:crypto';
+import { setImmediate } from 'node:timers/promises';
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { findingHeadline, isError, type Finding } from '../../machines/common/findings.js';
@@ -62,6 +63,8 @@ async function review(
   const draft = given.text.replace(/\r\n?/g, '\n');
   try {
     const restored = hidden.restore(draft, LARGEST_EDITED_BYTES);
+    // The rules get a turn between the readings of a large file.
+    await setImmediate();
     const around = {
       folder: controller.site.folder,
       hostName: request.caller.login ? hostNameOf(request.raw) : 'localhost',

@@ -109,7 +109,7 @@ export class HiddenSettings {
       return secret.source;
     });
     this.checkUses(draft);
-    const spans = placed.length > 0 && isYaml(text) ? secretSpans(text) : [];
+    const spans = placed.length > 0 ? secretSpans(text) : [];
     for (const { name, offset, from, to, isValue } of placed) {
       const span = spans.find((each) => each.from <= from && each.to >= to);
       const isKept = span?.isInComment
@@ -150,15 +150,6 @@ function roleAt(text: string, offset: number, name: string): string {
 function misplaced(draft: string, offset: number, name: string): FindingsError {
   const hint = 'keep it as it was, under a key of the same name, or type a new value in its place';
   return refusal(draft, offset, `${name} cannot stay hidden and unchanged like this`, hint);
-}
-
-function isYaml(text: string): boolean {
-  try {
-    return Boolean(new YamlFile(SITE_FILE, text));
-  } catch (error) {
-    if (error instanceof FindingsError) return false;
-    throw error;
-  }
 }
 
 /** The draft with harmless words of the same length for its placeholders, which pass for most secrets. */

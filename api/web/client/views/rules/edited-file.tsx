@@ -17,6 +17,8 @@ import './rules.css';
 
 export const SETTINGS_FILE = 'site.yaml';
 const CHECK_AFTER_MS = 450;
+/** Checking a longer site.yaml at each pause in typing would hold the rules up. */
+const LONGEST_SETTINGS_CHECKED = 50_000;
 
 const routeOf = (name: string): string => `/api/console/${name === SETTINGS_FILE ? 'settings' : 'rules'}`;
 
@@ -65,6 +67,8 @@ function useFindings(name: string, work: Work | undefined, siteId: string): { fi
   const [checked, setChecked] = useState({});
   useEffect(() => {
     if (text === undefined) return;
+    if (name === SETTINGS_FILE && text.length > LONGEST_SETTINGS_CHECKED)
+      return setChecked({ error: 'a file of this length is checked when you save it' });
     const asking = new AbortController();
     const hear = (answer: object): void => void (asking.signal.aborted || setChecked(answer));
     const check = (): void =>
