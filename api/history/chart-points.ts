@@ -6,6 +6,7 @@ import { isExcluded } from '../../machines/trends/series.js';
 import type { PointCatalogue } from '../controller/point-catalogue.js';
 import { readBody } from '../http/read-request.js';
 import { MOST_CHART_POINTS, type ChartPoint, type Matches } from '../web/protocol.js';
+import { labelInRoom } from './logbook/wording.js';
 import { subjectsOf } from './trends.js';
 
 const MOST_FOUND = 60;
@@ -32,7 +33,7 @@ export function chartPoint(catalogue: PointCatalogue, name: string): ChartPoint 
   const [subject = ''] = subjectsOf(name);
   if (!isPointSubject(subject)) return { name, title: name };
   const { label, room, unit, decimals, kind } = catalogue.info(pointOf(subject));
-  return { name, title: [label || name, room].filter(Boolean).join(', '), unit, decimals, kind };
+  return { name, title: label ? labelInRoom(label, room) : name, unit, decimals, kind };
 }
 
 /** The named points, or those in whose title or name every word of the search occurs, the labelled ones first. */

@@ -68,9 +68,9 @@ test('yesterday is charted with no logger, explained, zoomed, reloaded and downl
   const search = page.getByRole('searchbox');
   const legend = page.getByRole('list', { name: 'Points in the chart' });
   await search.fill('temperature c1');
-  await button(/^Temperature, c1 /).click();
+  await button(/^C1 temperature /).click();
   await search.fill('k.c1.valve');
-  await button(/^Radiator, c1 /).click();
+  await button(/^C1 radiator /).click();
   await settled();
   await expectAccessible(page);
   await button('Done').click();
@@ -81,13 +81,13 @@ test('yesterday is charted with no logger, explained, zoomed, reloaded and downl
   expect(await inkAt(at(12, 40))).toBeGreaterThan(0);
   expect(await inkAt(at(14, 40))).toBe(0);
   expect(await inkAt(at(17, 10))).toBeGreaterThan(0);
-  await textOf(page.locator('.bands').first()).toMatch(/Temperature, c1 · gaps\s+no reading/);
+  await textOf(page.locator('.bands').first()).toMatch(/C1 temperature · gaps\s+no reading/);
   await textOf(page.locator('.bands').last()).toMatch(
-    /Radiator, c1 · states and commands\s+closed\s+open\s+closed\s+open/,
+    /C1 radiator · states and commands\s+closed\s+open\s+closed\s+open/,
   );
   const silent = await spot(at(14, 40));
   await page.mouse.move(silent.x, silent.y);
-  await textOf(legend).toMatch(/Temperature, c1\s+no reading\s+Radiator, c1\s+open/);
+  await textOf(legend).toMatch(/C1 temperature\s+no reading\s+C1 radiator\s+open/);
 
   const opened = await spot(at(7, 10));
   await page.mouse.click(opened.x, opened.y);
@@ -113,7 +113,7 @@ test('yesterday is charted with no logger, explained, zoomed, reloaded and downl
 
   await page.mouse.move(0, 0);
   for (const key of ['ArrowDown', 'Home', 'ArrowRight']) await stage.press(key);
-  await spoken().toBe('Yesterday, 06:00:00. Radiator, c1: open, command open. Temperature, c1: 12.0 °C');
+  await spoken().toBe('Yesterday, 06:00:00. C1 radiator: open, command open. C1 temperature: 12.0 °C');
   await stage.press('ArrowRight');
   await stage.press('Enter');
   await textOf(card('Why')).toMatch(/Yesterday, 09:00:00/);
@@ -131,7 +131,7 @@ test('yesterday is charted with no logger, explained, zoomed, reloaded and downl
   await settled();
   await stage.press('ArrowUp');
   for (const key of ['End', 'ArrowLeft']) await stage.press(key);
-  await spoken().toMatch(/22:00:00.*Temperature, c1: 23\.[12] °C \(23\.0 to 23\.3\)/);
+  await spoken().toMatch(/22:00:00.*C1 temperature: 23\.[12] °C \(23\.0 to 23\.3\)/);
   await stage.press('Enter');
   await expect.poll(range).toEqual([FROM, TO]);
   await page.getByText('A line is the mean').waitFor({ state: 'detached' });
@@ -145,17 +145,17 @@ test('yesterday is charted with no logger, explained, zoomed, reloaded and downl
   await textOf(legend).toContain(`=1+1 ${HTML}\n=2+2 ${HTML}`);
   await page.getByText('Values and changes').click();
   await page.getByLabel('Point to list').selectOption('k.c1.valve');
-  await button('Why? Radiator, c1, open, Yesterday, 13:05:00').last().click();
+  await button('Why? C1 radiator, open, Yesterday, 13:05:00').last().click();
   await textOf(card('Why')).toMatch(/events\.txt:12/);
   expect(await page.locator('main img, main b').count()).toBe(0);
   await expectAccessible(page);
 
   const [download] = await Promise.all([page.waitForEvent('download'), button('CSV').click()]);
   const rows = readFileSync(await download.path(), 'utf8').split('\n');
-  expect(rows[0]).toMatch(/^\ufefftime,"Temperature, c1 \(°C\)","Radiator, c1","Radiator, c1, command",.*,'=1\+1 <img/);
+  expect(rows[0]).toMatch(/^\ufefftime,C1 temperature \(°C\),C1 radiator,"C1 radiator, command",.*,'=1\+1 <img/);
   expect(rows).toContain(`${at(14).toISO({ suppressMilliseconds: true })},,1,,14,12600,'=2+2 ${HTML},50`);
 
-  await button('Remove Wind, Outdoors').press('Enter');
+  await button('Remove Outdoors wind').press('Enter');
   await textOf(page.locator('.units')).toMatch(/^°C\s+lx/);
 });
 

@@ -48,6 +48,11 @@ function durationText(ms: number): string {
   return ms % MINUTE_MS === 0 ? `${ms / MINUTE_MS} min` : `${ms / SECOND_MS} s`;
 }
 
+export function labelInRoom(label: string, room: string | undefined): string {
+  if (!room || label.toLowerCase().includes(room.toLowerCase())) return label;
+  return `${capitalised(room)} ${label.replace(/^\p{Lu}(?=\p{Ll})/u, (letter) => letter.toLowerCase())}`;
+}
+
 export class Wording {
   private readonly pointInfo: (point: string) => PointInfo;
 
@@ -73,8 +78,7 @@ export class Wording {
     if (keyword !== 'IO') return BUILT_IN_LABELS[subject] ?? withoutUrlKeys(subject);
     const { label, room } = this.info(subject);
     if (!label) return name;
-    if (!room || label.toLowerCase().includes(room.toLowerCase())) return label;
-    return `${capitalised(room)} ${label.replace(/^\p{Lu}(?=\p{Ll})/u, (letter) => letter.toLowerCase())}`;
+    return labelInRoom(label, room);
   }
 
   /** Whether it is a quantity, as opposed to a state such as on or up. */

@@ -23,9 +23,9 @@ test('a chart holds 8 points, and its search lists 60', async () => {
   const { body } = await get('chart-points', { search: 'temperature' });
   expect([body.rows.length, body.total]).toEqual([60, 61]);
   expect((await get('chart-points', { search: 'C6 temp' })).body.rows.map(({ title }) => title)).toEqual([
-    'Temperature, c6',
-    'Temperature, c60',
-    'Temperature, c61',
+    'C6 temperature',
+    'C60 temperature',
+    'C61 temperature',
   ]);
   const csvOf = (count: number) => get('chart-csv', { names: rooms.slice(0, count).join('\n'), from: 0, to: 1 });
   expect((await csvOf(8)).status).toBe(200);
@@ -40,9 +40,9 @@ test('the CSV has a column for each point that has a history, by change or by ho
   expect((await get('chart-points', { search: 'secret' })).body.total).toBe(0);
   const [names, to] = ['k.c1.temp\nk.note\nk.secret', Date.now() + 1000];
   const changes = (await get('chart-csv', { names, from: to - 3_600_000, to })).body.trim().split('\n');
-  expect(changes[0]).toBe(`time,"Temperature, c1 (°C)","'@home;' =1"`);
+  expect(changes[0]).toBe(`time,C1 temperature (°C),"'@home;' =1"`);
   expect(changes.at(-1)).toMatch(/^\d{4}-.*\+00:00,-4,"'-2\+3, or so"$/);
   const hours = (await get('chart-csv', { names: 'k.c1.temp', from: to - 40 * 86_400_000, to })).body;
-  expect(hours).toMatch(/^time,"Temperature, c1, min \(°C\)",.*mean.*max.*\n.*:00:00\+00:00,-4,-4,-4\n/);
+  expect(hours).toMatch(/^time,"C1 temperature, min \(°C\)",.*mean.*max.*\n.*:00:00\+00:00,-4,-4,-4\n/);
   expect((await get('chart-csv', { names, from: to, to })).body.error).toContain('to must be after from');
 });
