@@ -1,4 +1,5 @@
-// What the console costs: the size of its first load, and the time that one answer takes on a large site.
+// What the console costs: the size of its first load, the time that one answer takes on a large site, and the Rooms
+// view in a slowed Chromium, which must be on PATH.
 import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -6,6 +7,7 @@ import { catalogueOf } from '../../dist/api/controller/point-catalogue.js';
 import { listActors, listValues } from '../../dist/api/console/lists.js';
 import { overview } from '../../dist/api/console/overview.js';
 import { launch } from '../../dist/api/controller/launch.js';
+import { measureRooms } from './console-rooms.js';
 
 const COUNT = 10_000;
 const bundle = new URL('../../dist/api/web/bundle/', import.meta.url);
@@ -40,3 +42,5 @@ try {
   await controller.stop();
   rmSync(site, { recursive: true });
 }
+
+await measureRooms();
