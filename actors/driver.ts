@@ -61,8 +61,11 @@ export interface DriverLink {
 }
 
 export interface DriverSession {
-  /** Called in order, without waiting for earlier writes to settle. `point` is in lower case; `command.target` is as spelled. */
-  write(point: string, command: Command, settle: Settle): void;
+  /**
+   * Called in order, without waiting for earlier writes to settle. `point` is in lower case; `command.target` is as
+   * spelled. `person` names whoever has just made this write by hand, as with a slider.
+   */
+  write(point: string, command: Command, settle: Settle, person?: string): void;
   /** Releases all that `open` took, at once: the next attempt may follow immediately. */
   close(): void;
 }
@@ -90,6 +93,8 @@ export interface Driver<Settings = unknown> {
    * If this is missing or returns undefined, a standby does not connect: DMX, for one, sends frames while it is open.
    */
   standbySettings?(settings: Settings): Settings | undefined;
+  /** Lets `castellan probe` use `open`, for a driver whose questions would be in the way if a standby kept asking them. */
+  readonly onlyReadsOnConnecting?: boolean;
 }
 
 /** A driver with one server's settings, secrets and all. */

@@ -7,6 +7,7 @@ import type { LoadedSite } from './controller/load-site.js';
 import { dueluxCommands } from './duelux/commands/index.js';
 import { historyCommands } from './history/commands/index.js';
 import { inspectorCommands } from './inspector/commands.js';
+import { lightingCommands } from './lighting/commands.js';
 import { loggerCommands } from './loggers/commands.js';
 import { operationsCommands } from './operations/commands.js';
 import { probeCommands } from './probe/commands.js';
@@ -29,6 +30,7 @@ export const FEATURES: readonly Feature[] = [
   { commands: loggerCommands, attach: () => import('./loggers/index.js') },
   { commands: probeCommands },
   { commands: dueluxCommands, attach: () => import('./duelux/index.js') },
+  { commands: lightingCommands, attach: () => import('./lighting/discovery.js') },
   { commands: operationsCommands, attach: () => import('./operations/index.js') },
   { attach: () => import('./calendars/index.js') },
   { attach: () => import('./board/index.js') },

@@ -6,6 +6,7 @@ export const DRIVERS: Readonly<Record<string, () => Promise<Driver>>> = {
   modbus: async () => (await import('./modbus/index.js')).modbusDriver,
   mqtt: async () => (await import('./mqtt/index.js')).mqttDriver,
   duelux: async () => (await import('./duelux/index.js')).dueluxDriver,
+  dali: async () => (await import('./dali/index.js')).daliDriver,
   dmx: async () => (await import('./dmx/index.js')).dmxDriver,
   irtrans: async () => (await import('./irtrans/index.js')).irtransDriver,
   nats: async () => (await import('./nats/index.js')).natsDriver,

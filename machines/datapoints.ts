@@ -43,6 +43,9 @@ export const CONNECTION_POINT = 'connection';
 /** The server name under which the controller reports on itself. */
 export const SYSTEM_SERVER = 'castellan';
 
+/** The types of server that find lights by themselves, and tell when one has failed. */
+export const LIGHTING_TYPES: readonly string[] = ['duelux', 'dali'];
+
 export const READ_ONLY: PointSpec = { readable: true, writable: false };
 
 export function splitPoint(name: string): { server: string; point: string } {

@@ -1,9 +1,15 @@
-import { isServiceChannel } from '../../machines/commands.js';
+import { isServiceChannel, type Command } from '../../machines/commands.js';
 import type { CommandRefusal } from '../../machines/inputs.js';
 import type { LinkOrder, Turn } from '../core/turn.js';
 import type { ServerSetup, Settle } from '../driver.js';
 import { Link, type LinkHost } from './link.js';
 import type { ServiceRunner } from './service-runner.js';
+
+/** A person's write comes from no rule, or from the override that it has placed in that person's name. */
+function personBehind({ rule, origin }: Command, { input, seq }: Turn): string | undefined {
+  if (input.type !== 'event' || origin[0] !== seq) return undefined;
+  return rule === '' || rule === input.by ? (input.by ?? '') : undefined;
+}
 
 /** Opens and closes links, hands committed commands to drivers and services, and reports which were delivered. */
 export class CommandDispatcher {
@@ -42,12 +48,14 @@ export class CommandDispatcher {
     link.open(setup);
   }
 
-  send({ commands, seq }: Turn): void {
+  send(turn: Turn): void {
+    const { commands, seq } = turn;
     for (const command of commands) {
       if (this.isClosed) return;
       const settle: Settle = (refusal) => this.settle(command.id, refusal);
       if (isServiceChannel(command.to) && this.services) this.services.send(command, settle);
-      else if (this.setups.has(command.to)) this.links.get(command.to)?.write(command, seq, settle);
+      else if (this.setups.has(command.to))
+        this.links.get(command.to)?.write(command, seq, settle, personBehind(command, turn));
       else settle();
     }
   }

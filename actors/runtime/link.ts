@@ -94,7 +94,7 @@ export class Link implements DriverLink {
     for (const call of early) call();
   }
 
-  write(command: Command, releasedAtSeq: number, settle: Settle): void {
+  write(command: Command, releasedAtSeq: number, settle: Settle, person?: string): void {
     if (this.isClosed || releasedAtSeq < this.alignedAtSeq) return;
     const point = command.target.toLowerCase();
     this.host.echoes.sent(`${this.server}.${point}`, command, this.clock.monotonicMs());
@@ -103,7 +103,7 @@ export class Link implements DriverLink {
       this.unsettled.delete(command.id);
       if (!this.isClosed) settle(refusal);
     };
-    this.guard(() => this.session?.write(point, command, settled));
+    this.guard(() => this.session?.write(point, command, settled, person));
   }
 
   /** Whether the driver holds a write that it has not delivered or refused yet. */

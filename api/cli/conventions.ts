@@ -28,6 +28,14 @@ export function siteCommand(program: Command, name: string, description: string)
     .option(...DATA_OPTION);
 }
 
+/** Adds a kind of device to `castellan emulate`. */
+export function emulatorCommand(program: Command, name: string, description: string): Command {
+  const emulate =
+    program.commands.find((command) => command.name() === 'emulate') ??
+    program.command('emulate').description('stand in for a field device, on loopback');
+  return emulate.command(name).description(description);
+}
+
 export function parsePort(text: string): number {
   if (!/^\d{1,5}$/.test(text) || Number(text) > 65_535)
     throw new InvalidArgumentError('A port is a number from 0 to 65535.');

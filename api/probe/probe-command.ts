@@ -45,7 +45,7 @@ function isListening(address: string | undefined, signal: AbortSignal): Promise<
 
 function runProbe({ driver, settings }: ServerSetup, link: ProbeLink): Promise<void> {
   if (driver.probe) return driver.probe(settings, link);
-  const harmless = driver.standbySettings?.(settings);
+  const harmless = driver.onlyReadsOnConnecting ? settings : driver.standbySettings?.(settings);
   if (harmless !== undefined) return probeBySynchronising(driver, harmless, link);
   throw new UserError('its type has no device to read, or cannot connect without sending to it');
 }

@@ -1,11 +1,11 @@
+import { fadeSeconds, LONGEST_FADE_SECONDS, nearestFadeCode } from '../lighting/levels.js';
 import { decodeWords, encodeWords } from '../modbus/formats.js';
 import type { ModbusRead } from '../modbus/requests.js';
 import type { RegisterEntry, RegisterMap } from './register-map.js';
-import { SIGNALS, upTo, type At, type Index, type Signal } from './signals.js';
+import { type At, type Index, type Signal, SIGNALS, upTo } from './signals.js';
 
 const CLOCK_WORDS = 6;
 const BITS_IN_WORD = 16;
-const FADE_CODES = [0, ...upTo(15)];
 
 /** One signal of one device, and where it is. */
 export interface Cell {
@@ -60,26 +60,22 @@ export function everyAt(map: RegisterMap, signal: Signal, fixed: At = {}): At[] 
     );
 }
 
-/** DALI's sixteen fade times: none, then from 0.7 s up by a factor of the root of two. */
-const fadeSeconds = (code: number): number => (code === 0 ? 0 : 0.5 * Math.SQRT2 ** code);
-
 export function numberIn({ entry, bit }: Cell, words: readonly number[]): number {
   const [word = 0] = words;
   if (bit !== undefined) return (word >> bit) & 1;
   const number = entry.format === 'uint' ? Number(decodeWords('uint', words, entry.wordOrder)) : word;
-  return entry.encoding === 'dali-fade' ? Math.round(fadeSeconds(Math.min(number, 15))) : number;
+  return entry.encoding === 'dali-fade' ? Math.round(fadeSeconds(number)) : number;
 }
 
 export function highestIn({ entry }: Cell): number {
-  const longestFade = entry.encoding === 'dali-fade' ? Math.round(fadeSeconds(15)) : undefined;
+  const longestFade = entry.encoding === 'dali-fade' ? LONGEST_FADE_SECONDS : undefined;
   return Math.min(entry.max ?? Infinity, longestFade ?? (entry.format === 'uint' ? 2 ** 32 - 1 : 2 ** 16 - 1));
 }
 
 /** For a number that is not above `highestIn`. */
 export function wordsFor({ entry }: Cell, number: number): number[] {
   if (entry.encoding === 'plain') return encodeWords(entry.format, String(number), entry.wordOrder) ?? [];
-  const miss = (code: number): number => Math.abs(fadeSeconds(code) - number);
-  return [FADE_CODES.reduce((best, code) => (miss(code) < miss(best) ? code : best))];
+  return [nearestFadeCode(number)];
 }
 
 /** Year, month, day, hour, minute and second. A local time is counted as if it were UTC. */

@@ -3,9 +3,6 @@ import { BROADCAST_ROW, GROUP_ROW, OUTPUT_ROW, type PointNames, type PointRow } 
 import type { DueluxSettings } from './settings.js';
 import type { Signal } from './signals.js';
 
-/** Under this key the driver remembers the lights that belong in systemtopo.txt, with spaces between. */
-export const DISCOVERED_KEY = 'discovered';
-
 /** Devices that are only assumed, because the map cannot tell what is there, are left out. */
 export function discoveredLights(settings: DueluxSettings, inventory: Inventory, names: PointNames): string[] {
   const { groupdiscovery, outputdiscovery, installation, registers } = settings;

@@ -1,7 +1,7 @@
 import type { DriverLink } from '../../actors/driver.js';
+import { FULL, showLevel } from '../lighting/levels.js';
 import type { Inventory } from './inventory.js';
 import { BROADCAST_ROW, GROUP_ROW, OUTPUT_ROW, type PointNames } from './rows.js';
-import { FULL, showLevel } from './values.js';
 
 /** An output, a group or a channel's broadcast. */
 interface Light {

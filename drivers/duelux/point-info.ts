@@ -1,10 +1,9 @@
 import type { PointInfo } from '../../machines/datapoints.js';
+import { DIMMER, FADE_TIME } from '../lighting/levels.js';
 import type { Signal } from './signals.js';
 
-const DIMMER: PointInfo = { kind: 'dimmer', unit: '%' };
 const SENSOR: PointInfo = { kind: 'sensor' };
 const SWITCH: PointInfo = { kind: 'switch' };
-const FADE_TIME: PointInfo = { kind: 'setpoint', unit: 's' };
 
 /** How the datapoints of each signal are shown, unless the site says otherwise. */
 export const SIGNAL_INFO: Readonly<Partial<Record<Signal, PointInfo>>> = {

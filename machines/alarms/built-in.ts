@@ -1,4 +1,4 @@
-import { CONNECTION_POINT, splitPoint, SYSTEM_SERVER } from '../datapoints.js';
+import { CONNECTION_POINT, LIGHTING_TYPES, splitPoint, SYSTEM_SERVER } from '../datapoints.js';
 import { DRIP_PREFIX, LEAK_PREFIX } from '../leaks/addresses.js';
 import { declared } from '../site/fields.js';
 import type { SiteFacts } from '../site/site-facts.js';
@@ -14,7 +14,7 @@ export interface BuiltInAlarm extends AlarmCause {
 }
 
 /** One test for every change of state, so it must be quick. */
-const SOURCE = /^(?:LEAK|DRIP) |^IO .*\.(?:connection|storage|disk|site|clock|lf|lfail|cgf|gfail)$/;
+const SOURCE = /^(?:LEAK|DRIP) |^IO .*\.(?:connection|storage|disk|site|clock|lf|lfail|cgf|gfail|busfail)$/;
 
 const OF_CONTROLLER: Readonly<Record<string, Omit<BuiltInAlarm, 'name'>>> = {
   storage: {
@@ -69,8 +69,19 @@ export function builtInAlarmOf(subject: string, { config, pointSettings }: SiteF
       text: `The server ${server} is offline`,
     };
 
+  if (/^\d\.busfail$/.test(point) && declared(config.ioServers, server)?.type === 'dali') {
+    const text = `DALI line ${parseInt(point)} of ${server} has no power, or cannot be used`;
+    return {
+      name: `bus.${server}.${parseInt(point)}`,
+      setting: 'lampFailures',
+      faultValue: '1',
+      isCritical: false,
+      text,
+    };
+  }
+
   const [, light, fault] = /^(.*)\.(lf|lfail|cgf|gfail)$/.exec(name) ?? [];
-  if (light === undefined || declared(config.ioServers, server)?.type !== 'duelux') return undefined;
+  if (light === undefined || !LIGHTING_TYPES.includes(declared(config.ioServers, server)?.type ?? '')) return undefined;
   const part = fault?.startsWith('l') ? 'lamp' : 'gear';
   const text = `The ${part} of ${pointSettings.of(light).label ?? light} has failed`;
   return { name: `${part}.${light}`, setting: 'lampFailures', faultValue: '1', isCritical: false, text };

@@ -1,13 +1,9 @@
 import { Option, type Command } from 'commander';
 import { MODELS } from '../../../drivers/duelux/signals.js';
-import { lazyAction, parsePort } from '../../cli/conventions.js';
+import { emulatorCommand, lazyAction, parsePort } from '../../cli/conventions.js';
 
 export function dueluxCommands(program: Command): void {
-  program
-    .command('emulate')
-    .description('stand in for a field device, on loopback')
-    .command('duelux')
-    .description('a DALI gateway, for a server with "map: emulator"')
+  emulatorCommand(program, 'duelux', 'a DALI gateway, for a server with "map: emulator"')
     .addOption(new Option('--model <MODEL>', 'which gateway').choices(MODELS).default('dlcp4'))
     .option('--port <N>', 'the port to serve on; 0 picks a free one', parsePort, 5020)
     .option('--installation <FILE>', 'what is connected (default: 8 lamps, 2 groups and 3 inputs on each channel)')

@@ -8,7 +8,7 @@ import { messageOf, oneLine } from '../../../machines/common/text.js';
 import { UserError } from '../../../machines/common/user-error.js';
 import { untilSignalled } from '../../cli/conventions.js';
 import { splice, TUNNEL_PATH, TUNNEL_PROTOCOL } from '../tunnel-stream.js';
-import { cannotListen } from './cannot-listen.js';
+import { cannotListen } from '../../cli/cannot-listen.js';
 
 const OPEN_TIMEOUT_MS = 15 * SECOND_MS;
 

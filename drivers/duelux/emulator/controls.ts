@@ -1,7 +1,8 @@
 import { didYouMean, quote } from '../../../machines/common/text.js';
 import { UserError } from '../../../machines/common/user-error.js';
+import { showLevel } from '../../lighting/levels.js';
 import { highestIn } from '../cells.js';
-import { describeWrites, parseWrite, showLevel } from '../values.js';
+import { describeWrites, parseWrite } from '../values.js';
 import type { EmulatedGateway, EmulatedPoint } from './emulated-gateway.js';
 
 /** Long enough for several polls. */

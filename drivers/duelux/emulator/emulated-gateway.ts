@@ -1,15 +1,15 @@
 import { EventEmitter } from 'node:events';
 import { SECOND_MS } from '../../../machines/common/durations.js';
 import { UserError } from '../../../machines/common/user-error.js';
+import { FULL } from '../../lighting/levels.js';
 import { DeviceException, EXCEPTION } from '../../modbus/requests.js';
-import { cellOf, clockTime, clockWords, numberIn, wordsFor, type Cell } from '../cells.js';
-import { channelsOf, type Channel, type Installation } from '../installation.js';
-import { inventoryOf, type Inventory, type Item } from '../inventory.js';
+import { type Cell, cellOf, clockTime, clockWords, numberIn, wordsFor } from '../cells.js';
+import { type Channel, channelsOf, type Installation } from '../installation.js';
+import { type Inventory, inventoryOf, type Item } from '../inventory.js';
 import { builtInMap } from '../read-map.js';
 import type { RegisterMap } from '../register-map.js';
-import { PointNames, OUTPUT_ROW, type PointRow } from '../rows.js';
-import { INPUT_TYPES, upTo, type At, type Model, type Signal } from '../signals.js';
-import { FULL } from '../values.js';
+import { OUTPUT_ROW, PointNames, type PointRow } from '../rows.js';
+import { type At, INPUT_TYPES, type Model, type Signal, upTo } from '../signals.js';
 
 const REGISTERS = 18_000;
 const LED_GEAR = 6;

@@ -84,3 +84,12 @@ test.each([
 ])('a message shows %s as %s', (url, shown) => {
   expect(withoutUrlKeys(`ALARM ${quote(url)} was dropped`)).toBe(`ALARM "${shown}" was dropped`);
 });
+
+test("the condition of a FOR is rule text too, and is withheld from a viewer's journal", async () => {
+  const { token, login } = await consoleSite({ 'events.txt': 'IO k.code = "4711" FOR 0.01s : $open = 1' });
+  await token.post('/api/events', { event: 'IO k.code = 0' });
+  await token.post('/api/actions', { actions: 'IO k.code = "47" "11"' });
+  const journalOf = async (client) => JSON.stringify((await client.get('/api/journal')).body);
+  await expect.poll(() => journalOf(token)).toMatch(/FOR [^"]*k\.code/);
+  expect(await journalOf(await login('vera'))).not.toMatch(/FOR [^"]*k\.code/);
+});

@@ -1,3 +1,4 @@
+import { MOST_FRAMES_IN_SECOND, MOST_RUBBISH_IN_SECOND } from '../../../drivers/dali/session.js';
 import { MOST_SENDERS } from '../../../drivers/dmx/senders.js';
 import { REPLY_TIMEOUT_MS } from '../../../drivers/irtrans/session.js';
 import { UNIT_REST_MS } from '../../../drivers/modbus/exchange.js';
@@ -8,6 +9,10 @@ import { MOST_CAMERAS } from '../../../machines/site/sections/cameras.js';
 import { KIB, type Rows } from '../table.js';
 
 export const rows: Rows = {
+  "A DALI gateway's unreadable messages; frames from others": {
+    figures: [MOST_RUBBISH_IN_SECOND, MOST_FRAMES_IN_SECOND],
+    tests: { 'drivers/dali/faults.test.ts': ['a babbling gateway costs its link'] },
+  },
   'An MQTT message, with its topic': {
     figures: [LARGEST_MESSAGE_BYTES / KIB],
     tests: { 'limits/devices.test.ts': ['a message of 256 KiB is read, and one byte more is dropped and counted'] },
