@@ -59,7 +59,7 @@ test('the school’s caretaker reads a room, is refused by the wind lock, and ov
     '#/journal?name=k.c3.valve',
   ]);
   await card('C3').getByRole('link', { name: 'Chart', exact: true }).click();
-  await textOf(page.getByRole('main')).toMatch(/Charts[^]*Radiator/);
+  await textOf(page.getByRole('main')).toMatch(/Charts[^]*C3 radiator/);
 });
 
 test('the table has units and changes from before the start, and edits by keyboard on a phone', async () => {
