@@ -6,6 +6,7 @@ import type { Controller } from './controller/controller.js';
 import type { LoadedSite } from './controller/load-site.js';
 import { dueluxCommands } from './duelux/commands/index.js';
 import { historyCommands } from './history/commands/index.js';
+import { importCommands } from './import/commands.js';
 import { inspectorCommands } from './inspector/commands.js';
 import { lightingCommands } from './lighting/commands.js';
 import { loggerCommands } from './loggers/commands.js';
@@ -29,6 +30,7 @@ export const FEATURES: readonly Feature[] = [
   { commands: historyCommands, attach: () => import('./history/index.js') },
   { commands: loggerCommands, attach: () => import('./loggers/index.js') },
   { commands: probeCommands },
+  { commands: importCommands },
   { commands: dueluxCommands, attach: () => import('./duelux/index.js') },
   { commands: lightingCommands, attach: () => import('./lighting/discovery.js') },
   { commands: operationsCommands, attach: () => import('./operations/index.js') },

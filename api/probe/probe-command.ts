@@ -3,9 +3,10 @@ import type { ServerSetup } from '../../actors/driver.js';
 import type { ProbeLink } from '../../actors/probe.js';
 import { realClock } from '../../actors/runtime/clock.js';
 import { SECOND_MS } from '../../machines/common/durations.js';
-import { counted, didYouMean, listed, messageOf, quote } from '../../machines/common/text.js';
+import { counted, messageOf } from '../../machines/common/text.js';
 import { UserError } from '../../machines/common/user-error.js';
 import { EXIT, type SiteOptions } from '../cli/conventions.js';
+import { serverNamed } from '../cli/server-argument.js';
 import { dataFolderOf, findAddress } from '../controller/data-folder.js';
 import { loadSite, type LoadedSite } from '../controller/load-site.js';
 import { queriesFor } from './queries.js';
@@ -20,13 +21,12 @@ interface ProbeOptions extends SiteOptions {
 }
 
 function setupOf({ servers }: LoadedSite, server: string): ServerSetup {
-  const setup = servers.get(server);
-  if (!setup) {
-    const hint = didYouMean(server, servers.keys()) ?? `it has ${listed([...servers.keys()], 20) || 'none'}`;
-    throw new UserError(`site.yaml has no server ${quote(server)}; ${hint}`);
-  }
+  const setup = serverNamed(servers, server);
   // The variables of other servers may stay unset.
-  const names = [...JSON.stringify(setup.settings).matchAll(/\$\{(\w+)\}/g)].map(([, name = '']) => name);
+  const text = JSON.stringify(setup.settings, (key, value: unknown) =>
+    /^(label|room)$/.test(key) ? undefined : value,
+  );
+  const names = [...text.matchAll(/\$\{(\w+)\}/g)].map(([, name = '']) => name);
   const unset = names.find((name) => process.env[name] === undefined);
   if (unset !== undefined) throw new UserError(`${server} needs the environment variable ${unset}, which is not set`);
   return setup;

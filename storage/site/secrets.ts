@@ -10,6 +10,8 @@ const CHOICE_KEYS = new Set(
 /** The core and the console see only the stored settings, so a hidden value here would not work. */
 const SHOWN_PATH =
   /^(points|pages|programs|dataLoggers|leakDetectors|ioStartOrder|location|sun|presence\0zones|ioServers\0[^\0]+\0(read|map|registers|installation))(\0|$)/;
+/** `castellan import` copies these from other people's files, which must not be able to read the environment. */
+const LITERAL_PATH = /^ioServers\0[^\0]+\0points\0[^\0]+\0(label|room)$/;
 const SECRET_NAME =
   /password|secret|token|credential|(^|_)(pass|passwd|passphrase|pwd?|pin|psk|seed|(api)?key)\d*(_|$)/i;
 const MOST_IGNORED_LISTED = 50;
@@ -84,6 +86,7 @@ export class Secrets {
       return text;
     });
     const fill: Visitor = (text, path) => {
+      if (LITERAL_PATH.test(path.join('\0'))) return text;
       if (/\$\{\w+[:?-][^}]*\}/.test(text))
         this.ignore(path, 'a default inside ${ } is not understood, and stays as text', 'write ${NAME} alone');
       const filled = text.replace(ENVIRONMENT_NAME, (whole, name: string) => {

@@ -48,7 +48,8 @@ export class YamlFile {
   readonly value: unknown;
   /** About passwords that YAML may have changed. */
   readonly changedSecrets: readonly Finding[];
-  private readonly text: string;
+  /** After `tidyYaml`. The nodes' offsets count in this. */
+  readonly text: string;
   private readonly lines = new LineCounter();
   private readonly document: Document;
 
@@ -82,6 +83,10 @@ export class YamlFile {
     } catch (error) {
       throw error instanceof FindingsError ? error : new FindingsError([this.findingAt(0, messageOf(error))]);
     }
+  }
+
+  get root(): unknown {
+    return this.document.contents;
   }
 
   /** Checks `value`, which stands at `base` in the file. Throws a `FindingsError`. */

@@ -13,7 +13,7 @@ import { hashPassword } from '../../../storage/accounts/passwords.js';
 import { requireFolder } from '../../../storage/site/site-files.js';
 import type { SiteOptions } from '../../cli/conventions.js';
 import { dataFolderOf } from '../../controller/data-folder.js';
-import { askPassword } from './ask-password.js';
+import { askPassword } from '../../cli/ask-password.js';
 
 interface Options extends SiteOptions {
   readonly role?: Role;

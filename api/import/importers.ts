@@ -1,0 +1,4 @@
+import type { Importer } from './importer.js';
+
+/** Every importer, by its server's `type`. Each is loaded only when it is used. */
+export const IMPORTERS: Readonly<Record<string, () => Promise<Importer>>> = {};
