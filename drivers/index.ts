@@ -9,5 +9,6 @@ export const DRIVERS: Readonly<Record<string, () => Promise<Driver>>> = {
   dali: async () => (await import('./dali/index.js')).daliDriver,
   dmx: async () => (await import('./dmx/index.js')).dmxDriver,
   irtrans: async () => (await import('./irtrans/index.js')).irtransDriver,
+  knx: async () => (await import('./knx/index.js')).knxDriver,
   nats: async () => (await import('./nats/index.js')).natsDriver,
 };

@@ -43,6 +43,8 @@ const point = z
     const refuse = (key: string, message: string): void => context.addIssue({ code: 'custom', path: [key], message });
     if (point.stop && point.type !== '1.008') refuse('stop', 'only a blind, of type 1.008, has a stop address');
     if (point.switch && point.type !== '5.001') refuse('switch', 'only a dimmer, of type 5.001, has a switch address');
+    if (point.switch && !point.status)
+      refuse('switch', 'give a status too: only the dimmer knows the level that on brings');
     if (point.read && point.answer) refuse('read', 'Castellan answers for this point, so there is nobody to ask');
   });
 

@@ -1,0 +1,28 @@
+import type { SettingFinding } from '../../actors/driver.js';
+import { warning } from '../../machines/common/findings.js';
+import { byGroup, pointsOf } from './points.js';
+import type { KnxSettings } from './settings.js';
+
+const at = (path: string[], message: string, hint: string): SettingFinding => ({ ...warning(message, hint), path });
+
+function* sizeClashes(settings: KnxSettings): Iterable<SettingFinding> {
+  for (const [head, ...others] of byGroup(pointsOf(settings), (point) => [point.stateRole, 'address']).values())
+    for (const [point, role] of others)
+      if (head && head[0].type.size !== point.type.size)
+        yield at(
+          ['points', point.id, role],
+          `${head[0].id} has this address too, with type ${head[0].settings.type}, which is of another size`,
+          'an address has one size, so one of the two types or addresses is wrong',
+        );
+}
+
+function* secondTunnels(settings: KnxSettings, earlier: ReadonlyMap<string, KnxSettings>): Iterable<SettingFinding> {
+  for (const [name, { mode, host, port }] of earlier)
+    if (mode === 'tunnelling' && host === settings.host && port === settings.port)
+      yield at(['host'], `${name} takes a tunnel of this gateway already`, 'a gateway has few: list the points once');
+}
+
+export const checkKnx = (settings: KnxSettings, earlier: ReadonlyMap<string, KnxSettings>): SettingFinding[] => [
+  ...sizeClashes(settings),
+  ...secondTunnels(settings, earlier),
+];

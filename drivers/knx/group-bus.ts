@@ -1,0 +1,91 @@
+import type { Settle } from '../../actors/driver.js';
+import { setLatest } from '../../machines/common/bounded-map.js';
+import { SECOND_MS } from '../../machines/common/durations.js';
+import type { CemiFrame, GroupFrame } from './frames/cemi.js';
+import { decodeGroupValue, encodeGroupValue, type GroupValue } from './frames/group-value.js';
+import type { KnxSettings } from './settings.js';
+import { SingleTimer } from './single-timer.js';
+import type { BusAccess } from './transport/bus-access.js';
+import { openAccess, type BusLink } from './transport/index.js';
+
+/** A device repeats an unacknowledged frame at once, but a busy line and its couplers can hold the copy up. */
+const REPEAT_MS = 1000;
+const MOST_ORIGINALS = 256;
+
+export interface Telegram extends GroupValue {
+  readonly destination: number;
+  readonly priority?: GroupFrame['priority'];
+}
+
+export interface GroupListener {
+  opened(): void;
+  heard(telegram: Telegram, source: number): void;
+  lost(reason: string): void;
+}
+
+interface Waiting {
+  readonly telegram: Telegram;
+  readonly settle: Settle;
+}
+
+/** Group telegrams, in and out. They leave in order and no faster than the bus can take them, with reads last. */
+export class GroupBus {
+  private readonly access: BusAccess;
+  private readonly writes: Waiting[] = [];
+  private readonly reads: Waiting[] = [];
+  private readonly pace: SingleTimer;
+  /** The last first transmission from each sender to each group. */
+  private readonly originals = new Map<number, { readonly apdu: Buffer; readonly atMs: number }>();
+
+  constructor(
+    private readonly settings: KnxSettings,
+    private readonly link: BusLink,
+    private readonly listener: GroupListener,
+  ) {
+    this.pace = new SingleTimer(link.clock);
+    this.access = openAccess(settings, link, {
+      opened: () => listener.opened(),
+      received: (frame) => this.receive(frame),
+      ready: () => this.sendNext(),
+      lost: (reason) => listener.lost(reason),
+    });
+  }
+
+  /** Each caller bounds what it has waiting. */
+  send(telegram: Telegram, settle: Settle): void {
+    (telegram.service === 'read' ? this.reads : this.writes).push({ telegram, settle });
+    this.sendNext();
+  }
+
+  close(): void {
+    this.pace.clear();
+    this.access.close();
+  }
+
+  private sendNext(): void {
+    if (this.pace.isSet || !this.access.isReady) return;
+    const next = this.writes.shift() ?? this.reads.shift();
+    if (!next) return;
+    this.pace.set(SECOND_MS / this.settings.telegramsPerSecond, () => this.sendNext());
+    this.transmit(next.telegram, next.settle);
+  }
+
+  private transmit(telegram: Telegram, settle: Settle): void {
+    const { destination, priority } = telegram;
+    this.access.send({ source: this.access.address, destination, priority, apdu: encodeGroupValue(telegram) }, settle);
+  }
+
+  private receive(frame: CemiFrame): void {
+    if (this.isCopy(frame)) return;
+    const value = decodeGroupValue(frame.apdu);
+    if (value) this.listener.heard({ ...value, destination: frame.destination }, frame.source);
+  }
+
+  /** The repeat flag alone says nothing: the original may have been lost, and some devices always set it. */
+  private isCopy({ source, destination, apdu, isRepeat }: CemiFrame): boolean {
+    const [key, atMs] = [source * 0x10000 + destination, this.link.clock.monotonicMs()];
+    if (!isRepeat) setLatest(this.originals, key, { apdu, atMs }, MOST_ORIGINALS);
+    const original = this.originals.get(key);
+    return isRepeat && original !== undefined && atMs - original.atMs < REPEAT_MS && original.apdu.equals(apdu);
+  }
+}
