@@ -35,7 +35,11 @@ export interface PointSpec {
 }
 
 /** Looks a datapoint up by its lower-case name, without the server's. Undefined: the server has no such point. */
-export type PointTable = (point: string) => PointSpec | undefined;
+export interface PointTable {
+  (point: string): PointSpec | undefined;
+  /** The datapoints to show before they have a value, since some are only ever written. */
+  readonly listed?: readonly string[] | undefined;
+}
 
 /** The datapoint that every server has. */
 export const CONNECTION_POINT = 'connection';

@@ -58,6 +58,8 @@ export class PointCatalogue {
     const { state } = this;
     const names = new Set([...this.topology.keys(), ...state.site.pointSettings.exact.keys(), ...state.stalePoints()]);
     for (const subject of state.values.keys()) if (isPointSubject(subject)) names.add(pointOf(subject));
+    for (const [server, { listed = [] }] of state.site.points)
+      for (const point of listed) names.add(`${server}.${point}`);
     return names;
   }
 

@@ -5,7 +5,7 @@ import { realClock } from '../../actors/runtime/clock.js';
 import { SECOND_MS } from '../../machines/common/durations.js';
 import { counted, messageOf } from '../../machines/common/text.js';
 import { UserError } from '../../machines/common/user-error.js';
-import { EXIT, type SiteOptions } from '../cli/conventions.js';
+import { EXIT, untilSignalled, type SiteOptions } from '../cli/conventions.js';
 import { serverNamed } from '../cli/server-argument.js';
 import { dataFolderOf, findAddress } from '../controller/data-folder.js';
 import { loadSite, type LoadedSite } from '../controller/load-site.js';
@@ -60,6 +60,8 @@ export async function probeServer(folder: string, name: string, options: ProbeOp
   const limit = new AbortController();
   const timeUp = new Error(`it did not finish within ${seconds} s; --seconds allows more`);
   const cancel = realClock.after(seconds * SECOND_MS, () => limit.abort(timeUp));
+  // The driver must still say goodbye: a KNX gateway keeps an abandoned tunnel for two minutes.
+  void untilSignalled('once').then(() => limit.abort(new Error('it was interrupted')));
   let [rows, failures] = [0, 0];
   const link: ProbeLink = {
     server,

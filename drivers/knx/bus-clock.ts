@@ -18,7 +18,7 @@ export class BusClock {
   constructor(
     private readonly settings: NonNullable<KnxSettings['clock']>,
     private readonly link: Pick<DriverLink, 'clock' | 'timezone'>,
-    private readonly send: (group: number, data: Buffer) => void,
+    private readonly send: (group: number) => void,
   ) {
     this.timer = new SingleTimer(link.clock);
     for (const part of PARTS) {
@@ -42,8 +42,7 @@ export class BusClock {
     const isDue = !last || Math.round((atMs - last.atMs) / MINUTE_MS) >= this.settings.everyMinutes;
     if (!isDue && Math.abs(aheadMs - last.aheadMs) < NOTICED_STEP_MS) return;
     this.last = { atMs, aheadMs };
-    const all = clockData(now);
-    for (const [group, part] of this.parts) if (all[part]) this.send(group, all[part]);
+    for (const group of this.parts.keys()) this.send(group);
   }
 
   close(): void {

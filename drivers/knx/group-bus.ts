@@ -24,7 +24,7 @@ export interface GroupListener {
 }
 
 interface Waiting {
-  readonly telegram: Telegram;
+  readonly make: () => Telegram | undefined;
   readonly settle: Settle;
 }
 
@@ -33,6 +33,8 @@ export class GroupBus {
   private readonly access: BusAccess;
   private readonly writes: Waiting[] = [];
   private readonly reads: Waiting[] = [];
+  private readonly answers: Waiting[] = [];
+  private hasAnswered = false;
   private readonly pace: SingleTimer;
   /** The last first transmission from each sender to each group. */
   private readonly originals = new Map<number, { readonly apdu: Buffer; readonly atMs: number }>();
@@ -53,7 +55,13 @@ export class GroupBus {
 
   /** Each caller bounds what it has waiting. */
   send(telegram: Telegram, settle: Settle): void {
-    (telegram.service === 'read' ? this.reads : this.writes).push({ telegram, settle });
+    (telegram.service === 'read' ? this.reads : this.writes).push({ make: () => telegram, settle });
+    this.sendNext();
+  }
+
+  /** For an answer or the time, which must not grow old in a queue. It takes turns with writes, and is made as it leaves. */
+  sendFresh(make: () => Telegram | undefined, settle: Settle): void {
+    this.answers.push({ make, settle });
     this.sendNext();
   }
 
@@ -64,10 +72,13 @@ export class GroupBus {
 
   private sendNext(): void {
     if (this.pace.isSet || !this.access.isReady) return;
-    const next = this.writes.shift() ?? this.reads.shift();
+    this.hasAnswered = this.answers.length > 0 && !(this.hasAnswered && this.writes.length > 0);
+    const next = this.hasAnswered ? this.answers.shift() : (this.writes.shift() ?? this.reads.shift());
     if (!next) return;
     this.pace.set(SECOND_MS / this.settings.telegramsPerSecond, () => this.sendNext());
-    this.transmit(next.telegram, next.settle);
+    const telegram = next.make();
+    if (telegram) this.transmit(telegram, next.settle);
+    else next.settle();
   }
 
   private transmit(telegram: Telegram, settle: Settle): void {

@@ -111,5 +111,5 @@ export const groupsToRead = (points: readonly KnxPoint[]): PointsByGroup =>
 
 export function knxPoints(settings: KnxSettings): PointTable {
   const specs = new Map(pointsOf(settings).map((point) => [point.id, point.spec]));
-  return (id) => specs.get(id);
+  return Object.assign((id: string) => specs.get(id), { listed: [...specs.keys()] });
 }

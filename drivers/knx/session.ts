@@ -39,11 +39,7 @@ export class KnxSession implements DriverSession {
     this.asked = groupsToRead(points);
     this.alignTimer = new SingleTimer(link.clock);
     this.faults = new QuietLog(link.log);
-    this.clock =
-      settings.clock &&
-      new BusClock(settings.clock, link, (destination, data) =>
-        this.volunteer({ service: 'write', destination, data, isShort: false }),
-      );
+    this.clock = settings.clock && new BusClock(settings.clock, link, (group) => this.volunteer('write', group));
     this.bus = new GroupBus(settings, link, {
       opened: () => this.begin(),
       heard: (telegram, source) => this.hear(telegram, source),
@@ -88,7 +84,7 @@ export class KnxSession implements DriverSession {
 
   private hear(telegram: Telegram, source: number): void {
     const { service, destination } = telegram;
-    if (service === 'read') return this.answer(destination);
+    if (service === 'read') return this.volunteer('response', destination);
     const members = this.hearing.get(destination);
     if (!members) return;
     // A press while synchronising would raise no event.
@@ -120,19 +116,17 @@ export class KnxSession implements DriverSession {
     });
   }
 
-  private answer(destination: number): void {
+  /** Sends the present value of an address, if it is ours and has one. */
+  private volunteer(service: 'write' | 'response', destination: number): void {
     const [point] = this.ours.get(destination)?.[0] ?? [];
-    const value = point && this.link.lastValue(point.id);
-    const data = value === undefined ? this.clock?.dataFor(destination) : point?.type.encode(value);
-    const isShort = value !== undefined && point?.type.size === 0;
-    if (data) this.volunteer({ service: 'response', destination, data, isShort });
-  }
-
-  private volunteer(telegram: Telegram): void {
-    const { destination } = telegram;
-    if (this.volunteered.has(destination)) return;
+    const make = (): Telegram | undefined => {
+      const value = point && this.link.lastValue(point.id);
+      const data = value === undefined ? this.clock?.dataFor(destination) : point?.type.encode(value);
+      return data && { service, destination, data, isShort: value !== undefined && point?.type.size === 0 };
+    };
+    if (this.volunteered.has(destination) || !make()) return;
     this.volunteered.add(destination);
-    this.bus.send(telegram, (refusal) => {
+    this.bus.sendFresh(make, (refusal) => {
       this.volunteered.delete(destination);
       if (refusal) this.faults.write('warn', `cannot send to ${formatGroupAddress(destination)}: ${refusal}`);
     });

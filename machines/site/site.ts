@@ -49,8 +49,10 @@ export function compileSite(source: SiteSource, tables: ReadonlyMap<string, Poin
     [...rulesByGroup].map(([name, rules]) => [name, new ScheduleGroup(name, rules, { zone, sun })]),
   );
   const points = new Map<string, PointTable>();
-  for (const [server, table] of tables)
-    points.set(server, (point) => (point === CONNECTION_POINT ? READ_ONLY : table(point)));
+  for (const [server, table] of tables) {
+    const withConnection: PointTable = (point) => (point === CONNECTION_POINT ? READ_ONLY : table(point));
+    points.set(server, Object.assign(withConnection, { listed: table.listed }));
+  }
   const ruleSet = RuleSet.compile(source.ruleFiles, tools?.parseJs, behaviour);
   const pointSettings = new PointSettingsTable(config.points);
   return { source, behaviour, pointSettings, config, zone, sun, groups, points, ruleSet, engine: tools?.engine };

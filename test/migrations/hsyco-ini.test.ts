@@ -63,7 +63,8 @@ test.each([
 });
 
 test.each([
-  ['ioServersType.x = KNX\nioServersIP.x = a.example', 'Castellan has no driver for KNX'],
+  ['ioServersType.x = KNX\nioServersIP.x = a.example', 'add a server of type knx'],
+  ['ioServersType.x = MYHOME\nioServersIP.x = a.example', 'Castellan has no driver for MYHOME'],
   [
     'ioServersType.x = MODBUS\nioServersComm.x = rs485',
     'it is on a serial port; add it by hand, with serialPort and its line settings',

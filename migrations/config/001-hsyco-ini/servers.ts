@@ -76,11 +76,16 @@ function leaveOut(
   conversion.note('lost', `server ${id}`, reason, at, rules);
 }
 
+const whyNotCarried = (type: string): string =>
+  type.toUpperCase() === 'KNX'
+    ? 'its group addresses are not in hsyco.ini; add a server of type knx, and import the ETS project'
+    : `Castellan has no driver for ${type}`;
+
 function carryIoServers(conversion: Conversion, list: IniEntry): void {
   for (const [index, id] of listOf(list).entries()) {
     const type = conversion.take(`ioServersType.${id}`);
     const kind = type && SERVER_TYPES.get(type.value.toUpperCase());
-    const unknown = type ? `Castellan has no driver for ${type.value}` : `there is no ioServersType.${id}`;
+    const unknown = type ? whyNotCarried(type.value) : `there is no ioServersType.${id}`;
     const reason = kind ? carryServer(conversion, 'ioServers', id, kind, type) : unknown;
     if (reason !== undefined) leaveOut(conversion, 'ioServers', id, reason, type ?? list, rulesOn(id, index));
     else if (kind?.advice) conversion.note('advice', `server ${id}`, kind.advice, type, rulesOn(id, index));

@@ -30,7 +30,7 @@ test.each<['site' | 'schedules', boolean, string]>([
   ['site', false, 'version: 2'],
   ['site', false, 'version: 1\ntimezon: UTC'],
   ['site', false, 'version: 1\nlocation: { latitude: 95, longitude: 9 }'],
-  ['site', false, 'version: 1\nioServers: { k: { type: knx } }'],
+  ['site', false, 'version: 1\nioServers: { k: { type: myhome } }'],
   ['site', false, 'version: 1\nioServers: { k: { type: dummy, lihgts: 2 } }'],
   ['site', false, 'version: 1\nioServers: { ir: { type: irtrans } }'],
   ['schedules', true, villa('schedules.yaml')],

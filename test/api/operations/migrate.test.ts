@@ -58,7 +58,7 @@ test('migrate writes what ran in memory, keeps the original, and does nothing th
 test('the report says what was not carried, why, and which rules depend on it', async () => {
   const { stdout } = await castellan(['migrate', farmhouse()], { TZ: 'Asia/Tokyo' });
   for (const line of [
-    /server knx \(hsyco.ini:14\): .*no driver for KNX\n +rules that depend on it: events.txt:2, events.txt:3\n/,
+    /server knx \(hsyco.ini:14\): .*type knx, and import the ETS project\n +rules that depend on it: events.txt:2, events.txt:3\n/,
     /server stage .*Art-Net.*\n +rules that depend on it: events.txt:6\n/,
     /CommPorts .*\n +rules that depend on it: events.txt:7\n/,
     /timer pump .*stays off.*\n +rules that depend on it: events.txt:5\n/,

@@ -1,6 +1,8 @@
 import { MOST_FRAMES_IN_SECOND, MOST_RUBBISH_IN_SECOND } from '../../../drivers/dali/session.js';
 import { MOST_SENDERS } from '../../../drivers/dmx/senders.js';
 import { REPLY_TIMEOUT_MS } from '../../../drivers/irtrans/session.js';
+import { READ_MS, READS_AT_ONCE } from '../../../drivers/knx/first-reads.js';
+import { ACK_MS, CONFIRMATION_MS } from '../../../drivers/knx/transport/tunnel.js';
 import { UNIT_REST_MS } from '../../../drivers/modbus/exchange.js';
 import { LARGEST_MESSAGE_BYTES } from '../../../drivers/mqtt/framer.js';
 import { MOST_MESSAGES_HELD } from '../../../drivers/mqtt/message-buffer.js';
@@ -119,6 +121,22 @@ export const rows: Rows = {
       'limits/devices.test.ts': [
         "a remote's name and a command's have 80 characters, and one more is an error",
         'a unit has 5 s to answer; then the command is logged, and the link replaced',
+      ],
+    },
+  },
+  'KNX: telegrams sent; open reads; the wait for a read': {
+    figures: [20, READS_AT_ONCE, READ_MS / 1000],
+    tests: {
+      'drivers/knx/tunnel.test.ts': ['keeps its place in a burst, at 20 a second, while both counters wrap'],
+      'drivers/knx/session.test.ts': ['asks two marked addresses at a time, for 2 s each, behind writes'],
+    },
+  },
+  'KNX: an acknowledgement; a confirmation': {
+    figures: [ACK_MS / 1000, CONFIRMATION_MS / 1000],
+    tests: {
+      'drivers/knx/tunnel.test.ts': [
+        'is repeated once, and then left for the next link',
+        'is refused if its confirmation is %s, and the next one leaves',
       ],
     },
   },

@@ -58,7 +58,7 @@ test.each([
   [1, () => '', /:2: this is not the first line/],
   [1, (line) => line.replace('1', '2'), /:1: .*needs a newer Castellan/],
   [2, () => '', /:3: the site \w+ is not given/],
-  [2, (line) => line.replace('"dummy"', '"knx"'), /:2: .*type knx/],
+  [2, (line) => line.replace('"dummy"', '"myhome"'), /:2: .*type myhome/],
   [2, (line) => line.replace('"UTC"', '"Mars/Olympus"'), /:2: .*time zone/],
   [3, () => '', /:4: neither a start nor a checkpoint/],
   [4, () => 'null', /:4: this line is malformed/],

@@ -13,6 +13,7 @@ import { Sparkline } from './sparkline.js';
 const SHUTTER_STATES = new Map([
   ['up', 'Going up'],
   ['down', 'Going down'],
+  ['stop', 'Stopped'],
   ['offup', 'Stopped after going up'],
   ['offdown', 'Stopped after going down'],
 ]);
