@@ -63,7 +63,10 @@ test.each([
 });
 
 test.each([
-  ['ioServersType.x = KNX\nioServersIP.x = a.example', 'add a server of type knx'],
+  [
+    'ioServersType.x = KNX\nioServersIP.x = a.example',
+    'its group addresses are not in hsyco.ini; add a server of type knx, and import the ETS project',
+  ],
   ['ioServersType.x = MYHOME\nioServersIP.x = a.example', 'Castellan has no driver for MYHOME'],
   [
     'ioServersType.x = MODBUS\nioServersComm.x = rs485',

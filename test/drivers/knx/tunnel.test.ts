@@ -79,6 +79,16 @@ describe('a KNX tunnel', () => {
     expect(gateway.clientPort()).toBe(free.port);
   });
 
+  it('says so if its fixed port is taken, and sends nothing if it is closed at once', async () => {
+    const gateway = await knxGateway();
+    const settings = { host: '127.0.0.1', port: gateway.port };
+    knxSession(settings).session.close();
+    const { seen } = knxSession({ ...settings, localPort: gateway.port });
+    await expect.poll(() => seen.state).toContain('EADDRINUSE');
+    await exchange();
+    expect(gateway.frames).toEqual([]);
+  });
+
   it('sends telegrams to a separate data endpoint', async () => {
     const { write, pass, seen } = await tunnelTo({}, { separateData: true });
     write('count', '7');
