@@ -2,7 +2,7 @@ import type { DriverLink } from '../../../actors/driver.js';
 import { parseIndividualAddress } from '../addresses.js';
 import { ROUTING_GROUP, type KnxSettings } from '../settings.js';
 import type { BusAccess, BusListener } from './bus-access.js';
-import { Router } from './router.js';
+import { RoutingAccess } from './router.js';
 import { Tunnel } from './tunnel.js';
 import { GatewayChannel, MulticastChannel } from './udp-channels.js';
 
@@ -16,5 +16,5 @@ export function openAccess(settings: KnxSettings, link: BusLink, listener: BusLi
   if (settings.mode === 'tunnelling')
     return new Tunnel((events) => new GatewayChannel(options, events), link.clock, listener);
   const address = parseIndividualAddress(settings.individualAddress ?? ROUTING_ADDRESS) ?? 0;
-  return new Router((events) => new MulticastChannel(options, events), address, link, listener);
+  return new RoutingAccess((events) => new MulticastChannel(options, events), address, link, listener);
 }

@@ -16,7 +16,7 @@ const BUSY_SPREAD_MS = 50;
 const MOST_ECHOES = 64;
 
 /** KNXnet/IP routing. Nothing is confirmed, so a frame counts as delivered once it has left. */
-export class Router implements BusAccess {
+export class RoutingAccess implements BusAccess {
   private readonly channel: FrameChannel;
   private isOpen = false;
   /** What we sent and have not heard back. The address alone would also hide the other controller of a pair. */

@@ -2,7 +2,7 @@
 import { expect, it } from 'vitest';
 import { VirtualClock } from '../../../actors/runtime/virtual-clock.js';
 import type { ChannelListener } from '../../../drivers/knx/transport/channel.js';
-import { Router } from '../../../drivers/knx/transport/router.js';
+import { RoutingAccess } from '../../../drivers/knx/transport/router.js';
 import { cemi, knxFrame } from '../../support/knx-gateway.js';
 
 function routing() {
@@ -10,7 +10,7 @@ function routing() {
   const seen = { sent: [] as Buffer[], heard: [] as number[], logs: [] as string[], settled: 0, lost: '' };
   let network!: ChannelListener;
   const channel = { isReliable: false, endpoint: Buffer.of(), send: seen.sent.push.bind(seen.sent), close() {} };
-  const router = new Router(
+  const router = new RoutingAccess(
     (listener) => ((network = listener), channel),
     0x11fa,
     { clock, log: (_, message) => seen.logs.push(message) },
