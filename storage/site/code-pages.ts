@@ -5,7 +5,7 @@ import { LIMITS } from '../../machines/common/limits.js';
 import { readBytes, wideEncoding } from './read-text.js';
 
 /** No Western word has four such bytes in a row. The second form is Japanese kana in Shift JIS. */
-const FOREIGN_BYTES = /[\x80-\xff]{4}|(?:[\x82\x83].){2}/;
+export const FOREIGN_BYTES = /[\x80-\xff]{4}|(?:[\x82\x83].){2}/;
 
 function narrowBytes(path: string): Buffer | undefined {
   try {
