@@ -12,7 +12,7 @@ const NATIVE = ['better-sqlite3'];
 /** Of iconv-lite, only the tables wait to be asked for. */
 const LOADED_ON_DEMAND = [
   ...['acorn', 'iconv-lite', 'nodemailer', 'pino', 'prom-client', 'ws'],
-  ...['@zip.js/zip.js', 'csv-parse', 'saxes'],
+  ...['@bacnet-js/client', '@zip.js/zip.js', 'csv-parse', 'saxes'],
   ...['@nats-io/jetstream', '@nats-io/kv', '@nats-io/transport-node'],
 ];
 /** Fastify's JSON Schema compilers and its test client. */

@@ -7,6 +7,7 @@ export const DRIVERS: Readonly<Record<string, () => Promise<Driver>>> = {
   mqtt: async () => (await import('./mqtt/index.js')).mqttDriver,
   duelux: async () => (await import('./duelux/index.js')).dueluxDriver,
   dali: async () => (await import('./dali/index.js')).daliDriver,
+  bacnet: async () => (await import('./bacnet/index.js')).bacnetDriver,
   dmx: async () => (await import('./dmx/index.js')).dmxDriver,
   irtrans: async () => (await import('./irtrans/index.js')).irtransDriver,
   knx: async () => (await import('./knx/index.js')).knxDriver,

@@ -8,6 +8,8 @@ export interface PointInfo {
   readonly unit?: string | undefined;
   readonly decimals?: number | undefined;
   readonly kind?: PointKind | undefined;
+  /** A word for each value, such as `open` for 1. Rules still see the value. */
+  readonly states?: Readonly<Record<string, string>> | undefined;
 }
 
 /** One row of a driver's datapoint table. */
@@ -24,6 +26,8 @@ export interface PointSpec {
   readonly repeating?: boolean;
   /** Marks writes that only ask for a reading, so that while offline they do not replace a real write. */
   readonly isQuery?: (value: string) => boolean;
+  /** Marks writes that give control back to the device. Like switching off, they are still right hours later. */
+  readonly isRelease?: (value: string) => boolean;
   /** For a value that it never reports, what to compare with instead. Only `check` asks. */
   readonly neverReads?: (value: string) => string | undefined;
   /** Set where it gets a value only when a write asks for one: how to ask. */

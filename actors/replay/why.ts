@@ -1,6 +1,8 @@
 import type { Zone } from '../../machines/calendar/zone.js';
 import { didYouMean } from '../../machines/common/text.js';
 import { UserError } from '../../machines/common/user-error.js';
+import { memorySubject, obstacleKey } from '../../machines/connections/addresses.js';
+import { splitPoint } from '../../machines/datapoints.js';
 import { isPointSubject, pointOf } from '../../machines/rules/subjects.js';
 import type { GroupContext } from '../../machines/schedules/schedule-group-machine.js';
 import { groupSubject } from '../../machines/schedules/subjects.js';
@@ -61,6 +63,8 @@ export interface Explanation {
     readonly from: string;
   };
   readonly keepers?: readonly Keeper[];
+  /** Why the device does not follow the last write, where its driver can tell. */
+  readonly obstacle?: string;
   /** For a schedule group: the rule that decided its state at the time asked for. */
   readonly scheduleRule?: string;
 }
@@ -214,7 +218,10 @@ export async function why(archive: Archive, typed: string, toSeq: number, zone: 
   const actors = isGroup ? [...(supervisor?.actors() ?? [])] : [];
   const group = actors.find(({ kind, name: each }) => kind === 'schedule' && groupSubject(each) === outcome.subject);
   const scheduleRule = (group?.snapshot.context as GroupContext | undefined)?.rule;
+  const { server, point } = splitPoint(pointOf(outcome.subject));
+  const obstacle = isPoint ? supervisor?.values.get(memorySubject(server, obstacleKey(point))) : undefined;
   return {
+    ...(obstacle !== undefined && { obstacle }),
     ...(scheduleRule && { scheduleRule }),
     ...outcome,
     how: change ? 'changed' : write ? 'commanded' : 'held',

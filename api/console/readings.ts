@@ -1,3 +1,5 @@
+import { declared } from '../../machines/site/fields.js';
+
 // A datapoint's value as people read it.
 import Big from 'big.js';
 import type { PointInfo } from '../../machines/datapoints.js';
@@ -14,7 +16,9 @@ export function rounded(value: string, decimals: number | undefined): string {
   return new Big(value.trim()).round(decimals).toFixed(decimals);
 }
 
-export function readingText(value: string, { unit, decimals }: PointInfo): string {
+export function readingText(value: string, { unit, decimals, states = {} }: PointInfo): string {
+  const word = declared(states, value);
+  if (word !== undefined) return word;
   if (value.length > LONGEST_VALUE_SHOWN) return `${value.slice(0, LONGEST_VALUE_SHOWN)}…`;
   const number = rounded(value, decimals);
   return unit && takesUnit(value) ? `${number}${unit === '%' ? '' : ' '}${unit}` : number;

@@ -1,12 +1,15 @@
+import { z } from 'zod';
 import type { StateView } from '../../actors/state-view.js';
 import { SECOND_MS } from '../../machines/common/durations.js';
+import { parseJson } from '../../machines/common/parse-json.js';
+import { infoKey, memorySubject } from '../../machines/connections/addresses.js';
 import {
   CONNECTION_POINT,
   POINT_KINDS,
-  splitPoint,
   type PointInfo,
   type PointKind,
   type PointSpec,
+  splitPoint,
 } from '../../machines/datapoints.js';
 import { isPointSubject, pointOf, pointSubject } from '../../machines/rules/subjects.js';
 import type { TopologyDevice } from '../../machines/site/topology.js';
@@ -17,6 +20,11 @@ import type { Controller } from './controller.js';
 const TOPOLOGY_FRESH_MS = 2 * SECOND_MS;
 
 type TopologyDevices = ReadonlyMap<string, TopologyDevice>;
+
+const toldInfo = z.object({ label: z.string(), unit: z.string(), states: z.record(z.string(), z.string()) }).partial();
+
+const withoutUndefined = (info: PointInfo): PointInfo =>
+  Object.fromEntries(Object.entries(info).filter(([, value]) => value !== undefined));
 
 function kindOf({ kind, type }: TopologyDevice): PointKind | undefined {
   if (kind === 'AUTOM') return 'shutter';
@@ -36,13 +44,15 @@ export class PointCatalogue {
   info(name: string): PointInfo {
     const own = this.isInPoints(name) ? this.state.site.pointSettings.of(name) : {};
     const device = this.topology.get(name);
-    const defaults = this.spec(name)?.info;
+    const defaults = { ...this.toldByDevice(name), ...withoutUndefined(this.spec(name)?.info ?? {}) };
+    const states = own.states ?? defaults.states;
     return {
-      label: own.label ?? (device?.description || defaults?.label),
-      room: own.room ?? defaults?.room,
-      unit: own.unit ?? defaults?.unit,
-      decimals: own.decimals ?? defaults?.decimals,
-      kind: own.kind ?? (device && kindOf(device)) ?? defaults?.kind,
+      label: own.label ?? (device?.description || defaults.label),
+      room: own.room ?? defaults.room,
+      unit: own.unit ?? defaults.unit,
+      decimals: own.decimals ?? defaults.decimals,
+      kind: own.kind ?? (device && kindOf(device)) ?? defaults.kind,
+      ...(states && { states }),
     };
   }
 
@@ -68,6 +78,12 @@ export class PointCatalogue {
     const value = this.state.values.get(pointSubject(name)) ?? null;
     const writable = this.spec(name)?.writable === true;
     return { name, value, stale: this.state.isStale(name), writable, label, room, unit, decimals, kind };
+  }
+
+  private toldByDevice(name: string): PointInfo {
+    const { server, point } = splitPoint(name);
+    const json = this.state.values.get(memorySubject(server, infoKey(point)));
+    return (json === undefined ? undefined : parseJson(toldInfo, json)) ?? {};
   }
 
   private spec(name: string): PointSpec | undefined {

@@ -1,7 +1,7 @@
 import type { Cancel } from '../../actors/runtime/clock.js';
 import { backOff } from '../../machines/common/back-off.js';
 import { ALL_GEAR, GEAR, gearFrame, type Frame } from './frames.js';
-import type { LinkTimers } from './timers.js';
+import type { LinkTimers } from '../link-timers.js';
 import type { NotSent, Reply } from './transport.js';
 
 /** After this many failures in a row, a line counts as unusable. Its frames are still tried. */

@@ -2,7 +2,7 @@ import type { DriverLink } from '../../actors/driver.js';
 import type { QuietLog } from '../../actors/log.js';
 import type { Bus } from './bus.js';
 import type { DaliSettings } from './settings.js';
-import type { LinkTimers } from './timers.js';
+import type { LinkTimers } from '../link-timers.js';
 
 /** What the parts of one line share. */
 export interface LineContext {

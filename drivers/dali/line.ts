@@ -13,7 +13,7 @@ import { LightWrites } from './light-writes.js';
 import type { LineContext } from './line-context.js';
 import { askWhether } from './questions.js';
 import type { DaliSettings } from './settings.js';
-import type { LinkTimers } from './timers.js';
+import type { LinkTimers } from '../link-timers.js';
 
 /** How much one poll asks. A full line is then read in three, and the bus stays free for wall panels most of the time. */
 const LAMPS_IN_POLL = 22;

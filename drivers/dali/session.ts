@@ -8,7 +8,7 @@ import { DaliLine } from './line.js';
 import { Lunatone } from './lunatone.js';
 import { parseLightPoint, parseLightWrite } from './points.js';
 import { mostLines, type DaliSettings } from './settings.js';
-import { LinkTimers } from './timers.js';
+import { LinkTimers } from '../link-timers.js';
 import type { Transport } from './transport.js';
 
 /** A bus carries about 30 frames a second, so these are far beyond any real traffic. */

@@ -47,7 +47,7 @@ function integer(words: number, isSigned: boolean): Format {
 }
 
 /** The fewest digits that stand for the same 32 bits: 21.3, not 21.299999237060547. */
-function shortestFloat(value: number): number {
+export function shortestFloat(value: number): number {
   for (let digits = 1; digits < 9; digits++) {
     const short = Number(value.toPrecision(digits));
     if (Math.fround(short) === value) return short;

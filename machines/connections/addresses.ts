@@ -48,6 +48,11 @@ export const DRIVER_MEMORY: Address<readonly [server: string, key: string, value
 
 export const memorySubject = (server: string, key: string): string => `MEMORY ${server}.${key}`;
 
+/** Under this key a driver remembers what the device says of a datapoint, as the JSON of a `PointInfo`. */
+export const infoKey = (point: string): string => `info ${point}`;
+/** Under this key a driver remembers why the device does not follow the last write, for `why`. */
+export const obstacleKey = (point: string): string => `obstacle ${point}`;
+
 export const connectionSubject = (server: string): string => pointSubject(`${server}.${CONNECTION_POINT}`);
 
 /** No state. Followers hear of it when the server's first attempt after a start has ended. */

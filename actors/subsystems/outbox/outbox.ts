@@ -14,6 +14,7 @@ import type { CommandRefusal } from '../../../machines/inputs.js';
 import { toNumber } from '../../../machines/rules/comparison.js';
 import { pointSubject } from '../../../machines/rules/subjects.js';
 import { PING_CHANNEL } from '../../../machines/services/channels.js';
+import type { Site } from '../../../machines/site/site.js';
 import type { Core } from '../../core/core.js';
 import { Rank } from '../../core/deadlines.js';
 import { MAY_REPEAT, mayRepeat } from '../../core/repeats.js';
@@ -32,12 +33,18 @@ function describe({ to, target, value }: CommandRequest): string {
     : `IO ${to}.${target.toLowerCase()} = ${quote(value)}`;
 }
 
-/** Switching something off is still right hours later. */
-const neverExpires = ({ value, owner }: Command): boolean => owner !== undefined || toNumber(value) === 0;
+/** Switching something off, or giving it back to its device, is still right hours later. */
+export const staysRight = ({ points }: Site, server: string, point: string, value: string): boolean =>
+  toNumber(value) === 0 || points.get(server)?.(point.toLowerCase())?.isRelease?.(value) === true;
+
+const neverExpires = (site: Site, { to, target, value, owner }: CommandRequest): boolean =>
+  owner !== undefined || staysRight(site, to, target, value);
 
 /** Whether it may be sent though it may have been already. A body or a line that reads 0 switches nothing off. */
-const isSafeToRepeat = ({ to, value, owner }: CommandRequest): boolean =>
-  owner !== undefined || (isServiceChannel(to) ? to === PING_CHANNEL : toNumber(value) === 0);
+const isSafeToRepeat = (site: Site, request: CommandRequest): boolean =>
+  isServiceChannel(request.to)
+    ? request.owner !== undefined || request.to === PING_CHANNEL
+    : neverExpires(site, request);
 
 export const pointOfCommand = ({ to, target }: CommandRequest): string => `${to}.${target.toLowerCase()}`;
 
@@ -110,13 +117,13 @@ export class Outbox implements Subsystem {
 
   beforeInit(reason: LoadReason): void {
     for (const command of this.oldestFirst()) {
-      if (this.core.timeline.isStartFromBackup && !isSafeToRepeat(command)) {
+      if (this.core.timeline.isStartFromBackup && !isSafeToRepeat(this.core.site, command)) {
         this.drop(command, 'warn', MAY_REPEAT);
       } else if (isServiceChannel(command.to)) {
         if (reason === 'start') this.core.turn.commands.push(command);
       } else if (!this.core.site.points.has(command.to)) {
         this.drop(command, 'warn', 'its server is no longer in site.yaml');
-      } else if (!neverExpires(command) && this.core.timeline.isAgeUnknown(command.origin[0])) {
+      } else if (!neverExpires(this.core.site, command) && this.core.timeline.isAgeUnknown(command.origin[0])) {
         this.drop(command, 'warn', `it expired, since ${UNKNOWN_DOWNTIME}`);
       } else {
         const refusal = this.refusal(command);
@@ -176,7 +183,8 @@ export class Outbox implements Subsystem {
     const { turn, timeline } = this.core;
     const { to, target, value, details, owner } = request;
     const refusal =
-      this.refusal(request) ?? (mayRepeat(turn.cause) && !isSafeToRepeat(request) ? MAY_REPEAT : undefined);
+      this.refusal(request) ??
+      (mayRepeat(turn.cause) && !isSafeToRepeat(this.core.site, request) ? MAY_REPEAT : undefined);
     const { step: by, rule = '', depth, suspects } = turn.cause;
     const id = refusal === undefined ? timeline.nextId() : null;
     const step = turn.record([
@@ -207,7 +215,8 @@ export class Outbox implements Subsystem {
     if (noRoom !== undefined) return turn.refuse(noRoom);
     this.save(command);
     if (isOnline) turn.commands.push(command);
-    else if (!neverExpires(command) && this.core.deadlines.timeOf(`expiry ${to}`) === undefined) this.armExpiry(to);
+    else if (!neverExpires(this.core.site, command) && this.core.deadlines.timeOf(`expiry ${to}`) === undefined)
+      this.armExpiry(to);
   }
 
   private refusal({ to, target, value }: CommandRequest): string | undefined {
@@ -269,7 +278,8 @@ export class Outbox implements Subsystem {
 
   /** The commands that can expire, oldest first. */
   private *expiring(server: string): Iterable<Command> {
-    for (const command of this.queues.get(server)?.commands.values() ?? []) if (!neverExpires(command)) yield command;
+    for (const command of this.queues.get(server)?.commands.values() ?? [])
+      if (!neverExpires(this.core.site, command)) yield command;
   }
 
   private armExpiry(server: string): void {

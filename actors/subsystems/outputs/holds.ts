@@ -20,7 +20,6 @@ import {
   type KeptWrite,
   PERSON,
 } from '../../../machines/holds/hold-machine.js';
-import { toNumber } from '../../../machines/rules/comparison.js';
 import { type AnyRule, keyOfRule } from '../../../machines/rules/rule.js';
 import { ActorSet } from '../../core/actor-set.js';
 import type { Core } from '../../core/core.js';
@@ -30,6 +29,7 @@ import type { Subsystem } from '../../core/subsystem.js';
 import type { TimeJump } from '../../core/timeline.js';
 import type { HoldDetails, HoldView } from '../../state-view.js';
 import type { Outbox } from '../outbox/outbox.js';
+import { staysRight } from '../outbox/outbox.js';
 import type { WhileActors } from '../while-rules/while-actors.js';
 import type { Belongings } from '../while-rules/while-rules.js';
 import { type KeptWrites, writeLine } from './kept-writes.js';
@@ -264,8 +264,12 @@ export class Holds implements Subsystem, Belongings {
 
   private isStillWanted(point: string, { value, madeAtMs, origin }: NonNullable<HoldContext['heldBack']>): boolean {
     const { site, timeline } = this.core;
-    const ttlMs = (site.config.ioServers[splitPoint(point).server]?.commandTtlSeconds ?? 0) * SECOND_MS;
-    return toNumber(value ?? '') === 0 || (timeline.elapsedMs - madeAtMs < ttlMs && !timeline.isAgeUnknown(origin[0]));
+    const { server, point: target } = splitPoint(point);
+    const ttlMs = (site.config.ioServers[server]?.commandTtlSeconds ?? 0) * SECOND_MS;
+    return (
+      staysRight(site, server, target, value ?? '') ||
+      (timeline.elapsedMs - madeAtMs < ttlMs && !timeline.isAgeUnknown(origin[0]))
+    );
   }
 
   private limitMet(request: HoldRequest): string | undefined {

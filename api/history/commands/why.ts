@@ -75,6 +75,7 @@ function* chainLines(explanation: Explanation, zone: Zone): Generator<string> {
     yield `The write ${line} by ${from}, at ${preciseTime(at, zone)} #${seq}, was held back by ${heldWrite.by}.`;
   }
   if (explanation.scheduleRule !== undefined) yield `The schedule rule that decided then: ${explanation.scheduleRule}.`;
+  if (explanation.obstacle !== undefined) yield `The last write has no effect: ${explanation.obstacle}.`;
   for (const keeper of keepers) yield* keeperLines(keeper, zone);
 }
 

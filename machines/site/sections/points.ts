@@ -8,6 +8,8 @@ const MOST_KEYS = 20_000;
 /** Each new datapoint is tried against every pattern. */
 const MOST_PATTERNS = 500;
 
+export const MOST_STATES = 100;
+
 const shortText = text.pipe(z.string().trim().max(LIMITS.nameLength));
 
 const point = z.strictObject({
@@ -16,6 +18,10 @@ const point = z.strictObject({
   unit: shortText.optional(),
   decimals: wholeNumber(0, 9).optional(),
   kind: oneOf(POINT_KINDS).optional(),
+  states: z
+    .record(text, shortText)
+    .refine((states) => Object.keys(states).length <= MOST_STATES, `a datapoint has at most ${MOST_STATES} states`)
+    .optional(),
   maxAgeMinutes: numeric(z.number().min(0.01).max(527_040)).optional(),
   overrideMinutes: numeric(z.number().min(0.01).max(527_040)).optional(),
 });

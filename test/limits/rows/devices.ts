@@ -1,3 +1,5 @@
+import { MOST_SEGMENTS } from '../../../drivers/bacnet/client.js';
+import { MOST_POINTS as MOST_BACNET_POINTS } from '../../../drivers/bacnet/settings.js';
 import { MOST_FRAMES_IN_SECOND, MOST_RUBBISH_IN_SECOND } from '../../../drivers/dali/session.js';
 import { MOST_SENDERS } from '../../../drivers/dmx/senders.js';
 import { REPLY_TIMEOUT_MS } from '../../../drivers/irtrans/session.js';
@@ -11,6 +13,13 @@ import { MOST_CAMERAS } from '../../../machines/site/sections/cameras.js';
 import { KIB, type Rows } from '../table.js';
 
 export const rows: Rows = {
+  'BACnet points of a server; segments of an answer': {
+    figures: [MOST_BACNET_POINTS, MOST_SEGMENTS],
+    tests: {
+      'drivers/bacnet/points.test.ts': ['settings that cannot work say why'],
+      'drivers/bacnet/object-list.test.ts': ['an answer of more than 200 segments is broken off'],
+    },
+  },
   "A DALI gateway's unreadable messages; frames from others": {
     figures: [MOST_RUBBISH_IN_SECOND, MOST_FRAMES_IN_SECOND],
     tests: { 'drivers/dali/faults.test.ts': ['a babbling gateway costs its link'] },

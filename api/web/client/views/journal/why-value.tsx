@@ -86,6 +86,7 @@ export function WhyValue({ answer, onAsk }: Asking & { answer: PlainValueAnswer 
           </p>
         </section>
       )}
+      {answer.obstacle !== undefined && <p>The last write has no effect: {answer.obstacle}.</p>}
       {keepers.map((keeper) => (
         <KeeperNote keeper={keeper} onAsk={onAsk} />
       ))}

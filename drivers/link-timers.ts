@@ -1,4 +1,4 @@
-import type { Cancel, Clock } from '../../actors/runtime/clock.js';
+import type { Cancel, Clock } from '../actors/runtime/clock.js';
 
 /** The timers of one link. After `close` none fires, so whatever awaits one simply never goes on. */
 export class LinkTimers {

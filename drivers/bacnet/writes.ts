@@ -1,0 +1,106 @@
+import { Mutex } from 'async-mutex';
+import { z } from 'zod';
+import type { DriverLink, Settle } from '../../actors/driver.js';
+import { parseJson } from '../../machines/common/parse-json.js';
+import { listed } from '../../machines/common/text.js';
+import { infoKey, obstacleKey } from '../../machines/connections/addresses.js';
+import type { BacnetClient } from './client.js';
+import { PROPERTY } from './objects.js';
+import type { BacnetPoint, WatchedObject } from './points.js';
+import { obstacleIn } from './priorities.js';
+import { readOne, Refusal, writeValue } from './services.js';
+import { parseWrite } from './values.js';
+
+/** Of a write that a living device does not answer. Each round is two tries. */
+const MOST_ROUNDS = 3;
+const statesShape = z.object({ states: z.record(z.string(), z.string()).default({}) });
+
+export interface WritesHost {
+  readonly link: DriverLink;
+  readonly client: BacnetClient;
+  /** Resolves once the state texts have been read. */
+  described(): Promise<void>;
+  readBack(object: WatchedObject): Promise<void>;
+}
+
+/** Sends writes in their order, and finds out whether a higher priority goes before them. */
+export class Writes {
+  private readonly inOrder = new Mutex();
+  /** The objects that have a value of ours, as far as this link knows. */
+  private readonly commanded = new Set<WatchedObject>();
+  private readonly toCheck = new Set<WatchedObject>();
+  private isChecking = false;
+
+  constructor(private readonly host: WritesHost) {}
+
+  async write(object: WatchedObject, point: BacnetPoint, text: string, settle: Settle): Promise<void> {
+    await this.inOrder.runExclusive(async () => settle(await this.send(object, point, text)));
+    await this.check(object);
+  }
+
+  /** Whether a change of its value may mean that someone has taken it over, or has let it go. */
+  isCommanded(object: WatchedObject): boolean {
+    return this.commanded.has(object) || this.isOutranked(object);
+  }
+
+  isOutranked({ points }: WatchedObject): boolean {
+    return points.some(({ name }) => this.host.link.recall(obstacleKey(name)) !== undefined);
+  }
+
+  /** Reads the value and the priorities. A burst of writes to one object leads to one reading. */
+  async check(object: WatchedObject): Promise<void> {
+    this.toCheck.add(object);
+    if (this.isChecking) return;
+    this.isChecking = true;
+    for (const next of this.toCheck) {
+      await this.inOrder.waitForUnlock();
+      this.toCheck.delete(next);
+      await this.host.readBack(next);
+      await this.readPriorities(next);
+    }
+    this.isChecking = false;
+  }
+
+  /** Resolves with the reason if it is refused. */
+  private async send(
+    object: WatchedObject,
+    { name, priority }: BacnetPoint,
+    text: string,
+  ): Promise<string | undefined> {
+    const { link, client } = this.host;
+    const { kind } = object.type;
+    if (!parseWrite(kind, text)) await this.host.described();
+    const states = parseJson(statesShape, link.recall(infoKey(name)))?.states ?? {};
+    const value = parseWrite(kind, text, states);
+    if (!value)
+      return `the device has no such state; ${Object.keys(states).length > 0 ? `it has ${listed(Object.values(states), 10)}` : 'write its number'}`;
+    for (let round = 1; ; round++) {
+      const answer = await client.request(writeValue(object.id, value, priority), { isUrgent: true });
+      if (!(answer instanceof Refusal)) return void this.commanded.add(object);
+      if (answer.kind !== 'silence' || round === MOST_ROUNDS) return answer.reason;
+    }
+  }
+
+  private async readPriorities(object: WatchedObject): Promise<void> {
+    const { link, client } = this.host;
+    const slots = await client.request(readOne({ object: object.id, property: PROPERTY.priorityArray }));
+    if (slots instanceof Refusal && slots.kind === 'silence') return;
+    // An object that has no priorities takes every write.
+    if (slots instanceof Refusal) this.commanded.delete(object);
+    for (const { name, priority } of object.points) {
+      const [before, obstacle] = [
+        link.recall(obstacleKey(name)),
+        slots instanceof Refusal ? undefined : obstacleIn(slots, priority),
+      ];
+      link.remember(obstacleKey(name), obstacle);
+      // The value that holds it may change all the time, so it is logged once for each priority.
+      if (obstacle?.split(' holds')[0] === before?.split(' holds')[0]) continue;
+      link.log(
+        obstacle ? 'warn' : 'info',
+        obstacle
+          ? `the write to ${name} has no effect: ${obstacle}`
+          : `no higher priority holds ${name} against Castellan any more`,
+      );
+    }
+  }
+}
