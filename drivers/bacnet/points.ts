@@ -44,8 +44,8 @@ export function bacnetPoints(settings: BacnetSettings): PointTable {
         neverReads: (value) =>
           type.kind !== 'analog' && /^(?!on$|off$)\p{L}/iu.test(value)
             ? type.kind === 'binary'
-              ? '0 or 1'
-              : "the state's number, from 1"
+              ? 'it reads 0 or 1'
+              : "it reads the state's number, from 1; castellan probe lists them"
             : undefined,
       });
     }

@@ -34,6 +34,8 @@ export class BacnetSession implements DriverSession {
   private readonly points = new Map<string, readonly [WatchedObject, BacnetPoint]>();
   private readonly readings = new Map<WatchedObject, ObjectReading>();
   private readonly covIncrements = new Map<WatchedObject, number | undefined>();
+  /** Counts each object's notifications and read-backs. A poll of several requests may be older than one of them. */
+  private readonly news = new Map<WatchedObject, number>();
   private readonly failures: QuietLog;
   private describing: Promise<void> | undefined;
 
@@ -131,6 +133,7 @@ export class BacnetSession implements DriverSession {
   }
 
   private async read(objects: readonly WatchedObject[], isReadBack: boolean): Promise<void> {
+    const news = objects.map((object) => this.news.get(object));
     const readings = await readObjects(
       this.reader,
       objects.map(({ id }) => id),
@@ -139,6 +142,8 @@ export class BacnetSession implements DriverSession {
     this.link.together(() => {
       for (const [index, object] of objects.entries()) {
         const reading = readings[index] ?? {};
+        if (this.news.get(object) !== news[index]) continue;
+        if (isReadBack) this.countNews(object);
         this.take(object, reading, isReadBack);
         if (reading.value === undefined) continue;
         this.client.vitalSign = { object: object.id, property: PROPERTY.presentValue };
@@ -155,7 +160,12 @@ export class BacnetSession implements DriverSession {
     const failure = values.has(PROPERTY.statusFlags)
       ? reading.failure
       : (reading.failure ?? this.readings.get(object)?.failure);
+    this.countNews(object);
     this.link.together(() => this.take(object, { ...reading, failure }, false));
+  }
+
+  private countNews(object: WatchedObject): void {
+    this.news.set(object, (this.news.get(object) ?? 0) + 1);
   }
 
   private take(object: WatchedObject, reading: ObjectReading, isReadBack: boolean): void {

@@ -4,6 +4,7 @@ import type { DriverLink, Settle } from '../../actors/driver.js';
 import { parseJson } from '../../machines/common/parse-json.js';
 import { listed } from '../../machines/common/text.js';
 import { infoKey, obstacleKey } from '../../machines/connections/addresses.js';
+import { askForResend } from '../resend.js';
 import type { BacnetClient } from './client.js';
 import { PROPERTY } from './objects.js';
 import type { BacnetPoint, WatchedObject } from './points.js';
@@ -28,8 +29,12 @@ export class Writes {
   private readonly inOrder = new Mutex();
   /** The objects that have a value of ours, as far as this link knows. */
   private readonly commanded = new Set<WatchedObject>();
+  /** The points whose last write on this link was a value, and not `null`. */
+  private readonly standing = new Set<string>();
+  private readonly justWritten = new Set<WatchedObject>();
   private readonly toCheck = new Set<WatchedObject>();
   private isChecking = false;
+  private writeCount = 0;
 
   constructor(private readonly host: WritesHost) {}
 
@@ -56,7 +61,7 @@ export class Writes {
       await this.inOrder.waitForUnlock();
       this.toCheck.delete(next);
       await this.host.readBack(next);
-      await this.readPriorities(next);
+      await this.readPriorities(next, this.justWritten.delete(next));
     }
     this.isChecking = false;
   }
@@ -76,18 +81,31 @@ export class Writes {
       return `the device has no such state; ${Object.keys(states).length > 0 ? `it has ${listed(Object.values(states), 10)}` : 'write its number'}`;
     for (let round = 1; ; round++) {
       const answer = await client.request(writeValue(object.id, value, priority), { isUrgent: true });
-      if (!(answer instanceof Refusal)) return void this.commanded.add(object);
+      if (!(answer instanceof Refusal)) {
+        for (const other of object.points) if (other.priority === priority) this.standing.delete(other.name);
+        if (value.value !== null) this.standing.add(name);
+        this.writeCount++;
+        this.justWritten.add(object);
+        return void this.commanded.add(object);
+      }
       if (answer.kind !== 'silence' || round === MOST_ROUNDS) return answer.reason;
     }
   }
 
-  private async readPriorities(object: WatchedObject): Promise<void> {
+  /** A device that keeps nothing even just after a write must not be sent it for ever. */
+  private async readPriorities(object: WatchedObject, isAfterWrite: boolean): Promise<void> {
     const { link, client } = this.host;
+    const { writeCount } = this;
     const slots = await client.request(readOne({ object: object.id, property: PROPERTY.priorityArray }));
     if (slots instanceof Refusal && slots.kind === 'silence') return;
     // An object that has no priorities takes every write.
     if (slots instanceof Refusal) this.commanded.delete(object);
     for (const { name, priority } of object.points) {
+      const isGone = !(slots instanceof Refusal) && slots[priority - 1] === null && writeCount === this.writeCount;
+      if (isGone && this.standing.delete(name) && !isAfterWrite) {
+        link.log('warn', `the device has dropped what was written to ${name}, as after a restart`);
+        askForResend(link, name);
+      }
       const [before, obstacle] = [
         link.recall(obstacleKey(name)),
         slots instanceof Refusal ? undefined : obstacleIn(slots, priority),

@@ -39,6 +39,7 @@ export class Foxtron implements Transport {
   private readonly sockets: Socket[];
   private readonly inFlight = new Map<number, { readonly frame: Frame; readonly cancel: Cancel }>();
   private isClosed = false;
+  private hasSpoken = false;
 
   constructor(
     private readonly options: TransportOptions,
@@ -58,7 +59,9 @@ export class Foxtron implements Transport {
       return connect({ host, port: port + line, noDelay: true })
         .on('connect', () => guarded(() => ++connected === lines && listener.ready(lines)))
         .on('error', (error) => listener.lost(messageOf(error)))
-        .on('close', () => listener.lost('the gateway closed the connection'))
+        .on('close', () =>
+          listener.lost(`the gateway closed the connection${this.hasSpoken ? '' : '; check gateway and port'}`),
+        )
         .on('data', (chunk) => guarded(() => this.read(line, reader.read(chunk))));
     });
   }
@@ -82,6 +85,7 @@ export class Foxtron implements Transport {
     for (const payload of payloads) {
       if (this.isClosed) return;
       const message = payload && readFoxtron(payload);
+      this.hasSpoken ||= message !== undefined;
       if (message) this.take(line, message);
       else this.listener.rubbish();
     }

@@ -1,6 +1,17 @@
 import { askByte, askOptional, askWhether } from './questions.js';
 import type { Urgency } from './bus.js';
-import { ALL_GEAR, COLOUR_TYPE, GEAR, gearAt, gearFrame, MASK, readMirekFrames, type Frame } from './frames.js';
+import {
+  ADDRESSES,
+  ALL_GEAR,
+  COLOUR_TYPE,
+  GEAR,
+  gearAt,
+  gearFrame,
+  GROUPS,
+  MASK,
+  readMirekFrames,
+  type Frame,
+} from './frames.js';
 import type { Lamp, Lamps } from './lamps.js';
 import type { LineContext } from './line-context.js';
 
@@ -8,7 +19,8 @@ import type { LineContext } from './line-context.js';
 const SETTLING_MS = 500;
 const NO_MORE_TYPES = 254;
 const MOST_TYPES = 8;
-const GEAR_FAILURE_BIT = 1;
+const GEAR_FAILURE_BIT = 0x01;
+const POWER_CYCLE_BIT = 0x80;
 
 export type LampPart = 'level' | 'colour' | 'fade' | 'groups';
 
@@ -37,6 +49,7 @@ export class LampReader {
       if (isExpected) for (const fault of ['lfail', 'gfail']) context.report(`${name}.${fault}`, '0');
       return;
     }
+    const commandsBefore = lamps.at(address)?.commands ?? 0;
     const first = mayBeThere ? await askByte(bus, 'poll', frameFor({ address }, GEAR.level), 1) : 'silence';
     const ask = (): Promise<unknown> => askByte(bus, 'poll', frameFor({ address }, GEAR.isPresent), isExpected ? 2 : 1);
     if (typeof first !== 'number' && (!mayBeThere || (await ask()) === 'silence')) {
@@ -45,8 +58,10 @@ export class LampReader {
     }
     const lamp = lamps.add(address);
     lamp.isMissing = false;
-    const commands = lamp.commands;
-    lamp.level = typeof first === 'number' && first !== MASK ? first : undefined;
+    const { commands } = lamp;
+    // A lamp that is fading, or has just been commanded, is read back later in any case.
+    const isBusy = commands !== commandsBefore || context.timers.nowMs < lamp.fadesUntilMs;
+    if (!isBusy) lamp.level = typeof first === 'number' && first !== MASK ? first : undefined;
     await this.readGroups(lamp, 'poll');
     lamp.type = await this.typeOf(lamp);
     await this.readFade(lamp, 'poll');
@@ -56,6 +71,34 @@ export class LampReader {
     lamps.keepLevels([lamp]);
     lamps.reportLevels([lamp]);
     context.report(`detected.output.${name}.type`, `DT${lamp.type ?? 0}`);
+  }
+
+  /**
+   * Takes the lamps and groups of the last link, and reads only their levels, so that the lights work within seconds.
+   * Returns false if there were none.
+   */
+  async recall(): Promise<boolean> {
+    const { context, lamps } = this;
+    const { link, bus, settings } = context;
+    const membersOf = (number: number): string[] =>
+      link.lastValue(`detected.group.${lamps.nameOf({ kind: 'group', number })}.cg`)?.split(',') ?? [];
+    const members = Array.from({ length: GROUPS }, (_, number) => membersOf(number));
+    for (let address = 0; address < ADDRESSES; address++) {
+      const name = lamps.nameOf(gearAt(address));
+      const type = link.lastValue(`detected.output.${name}.type`);
+      if (type === undefined || settings.removed.includes(name)) continue;
+      const lamp = lamps.add(address);
+      lamp.type = Number(type.slice(2)) || undefined;
+      lamp.groups = members.reduce(
+        (bits, list, group) => bits | (Number(list.includes(String(address + 1))) << group),
+        0,
+      );
+      const level = await askByte(bus, 'poll', frameFor(lamp, GEAR.level));
+      if (level === 'silence') this.lose(lamp);
+      else if (typeof level === 'number' && level !== MASK) [lamp.level, lamp.isSteady] = [level, true];
+    }
+    lamps.reportLevels(lamps.all);
+    return lamps.all.length > 0;
   }
 
   /** Reads a part of a lamp after a while. A later plan for the same part replaces this one. */
@@ -72,8 +115,13 @@ export class LampReader {
     if (this.context.timers.nowMs < lamp.fadesUntilMs) return;
     await this.readLevel(lamp, 'poll');
     const status = await askOptional(this.context.bus, 'poll', frameFor(lamp, GEAR.status));
-    if (status !== undefined) lamp.hasFaultyStatus = (status & GEAR_FAILURE_BIT) !== 0;
+    if (status === undefined) return this.lamps.reportFaults(lamp);
+    const wasJustPowered = lamp.isJustPowered;
+    lamp.hasFaultyStatus = (status & GEAR_FAILURE_BIT) !== 0;
+    lamp.isJustPowered = (status & POWER_CYCLE_BIT) !== 0;
     this.lamps.reportFaults(lamp);
+    // Its mains was off for a moment between two polls.
+    if (lamp.isJustPowered && !wasJustPowered) this.lamps.rejoined(lamp);
   }
 
   /** For an address that had no gear, or whose gear had gone. */
@@ -86,6 +134,7 @@ export class LampReader {
     if (!lamp) return;
     await this.readFaults([lamp]);
     this.lamps.reportMembers();
+    this.lamps.rejoined(lamp);
     this.onFound();
   }
 
@@ -148,6 +197,7 @@ export class LampReader {
     const { bus } = this.context;
     const low = await askOptional(bus, urgency, frameFor(lamp, GEAR.lowGroups), 3);
     const high = await askOptional(bus, urgency, frameFor(lamp, GEAR.highGroups), low === undefined ? 1 : 3);
+    lamp.hidesGroups = low === undefined || high === undefined;
     lamp.groups = (low ?? lamp.groups & 0xff) | ((high ?? lamp.groups >> 8) << 8);
   }
 

@@ -1,5 +1,6 @@
 import { SECOND_MS } from '../../machines/common/durations.js';
 import { fadeSeconds, showLevel } from '../lighting/levels.js';
+import { askForResend } from '../resend.js';
 import { ALL_GEAR, gearAt, GROUPS, HIGHEST_LEVEL, type GearTarget } from './frames.js';
 import type { LineContext } from './line-context.js';
 import { lightName, parseLightPoint } from './points.js';
@@ -11,6 +12,10 @@ export interface Lamp {
   readonly name: string;
   /** A bit for each group. */
   groups: number;
+  /** It has not told its groups, so it may be in any. */
+  hidesGroups?: boolean;
+  /** Its status says that it has had no level since its mains came on. */
+  isJustPowered?: boolean;
   /** Undefined while it cannot be read. */
   level: number | undefined;
   type?: number | undefined;
@@ -97,7 +102,7 @@ export class Lamps {
     const lamps = this.in(target);
     // The lamps' levels are noted when they are read back. This covers a switch-off that comes before that.
     if (level === 0) this.keepLevels(lamps.filter(({ isSteady }) => isSteady));
-    if (target.kind !== 'gear' && !this.isDerived(target)) this.keep(target, level);
+    if (this.readsAsCommanded(target)) this.keep(target, level);
     for (const lamp of lamps) {
       lamp.commands++;
       lamp.isSteady = true;
@@ -106,7 +111,7 @@ export class Lamps {
     }
     link.together(() => {
       this.reportLevels(lamps, answers);
-      if (target.kind !== 'gear' && !this.isDerived(target)) this.reportLevel(target, level, answers);
+      if (this.readsAsCommanded(target)) this.reportLevel(target, level, answers);
     });
   }
 
@@ -162,16 +167,23 @@ export class Lamps {
     }
   }
 
-  /** Whether its level follows from those of its lamps. The broadcast, and an empty group, read as last commanded. */
-  private isDerived(target: GearTarget): boolean {
-    return target.kind === 'group' && this.all.some((lamp) => isIn(lamp, target));
+  /** A lamp that was away has missed the commands to its groups too, and those have not been stale. */
+  rejoined(lamp: Lamp): void {
+    for (const target of [ALL_GEAR, ...this.groupsOf([lamp]), gearAt(lamp.address)])
+      askForResend(this.context.link, this.nameOf(target));
+  }
+
+  /** The broadcast does, and a group whose lamps cannot be known. An empty group has no level. */
+  private readsAsCommanded(target: GearTarget): boolean {
+    if (target.kind !== 'group') return target.kind === 'all';
+    return this.all.some(({ hidesGroups }) => hidesGroups) && !this.all.some((lamp) => isIn(lamp, target));
   }
 
   /** Whether a datapoint is a level or a setting that no lamp gives. */
   isCommandedOnly(point: string): boolean {
     const { target, aspect } = parseLightPoint(point) ?? {};
     if (!target || aspect === 'lfail' || aspect === 'gfail' || aspect === 'scene') return false;
-    if (aspect === 'level') return target.kind !== 'gear' && !this.isDerived(target);
+    if (aspect === 'level') return this.readsAsCommanded(target);
     const lamps = this.in(target);
     return lamps.length > 0 && lamps.every((lamp) => (aspect === 'kelvin' ? lamp.mirek : lamp.fadeCode) === undefined);
   }

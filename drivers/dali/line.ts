@@ -34,6 +34,7 @@ export interface LineHost {
   send(line: number, frame: Frame): void;
   /** The line has been read, or cannot be. */
   settled(line: number): void;
+  isOnline(): boolean;
   /** Lamps or groups have been found. */
   found(): void;
 }
@@ -108,6 +109,11 @@ export class DaliLine {
 
   heard(frame: Frame): void {
     const decoded = decodeFrame(frame);
+    if (decoded.kind === 'event' && !this.host.isOnline())
+      this.context.warnings.write(
+        'warn',
+        `line ${this.number + 1}: buttons have no effect until the lamps have been read`,
+      );
     if (decoded.kind === 'event') return this.inputs.heard(decoded);
     this.bus.disturbed();
     this.follower.follow(decoded);
@@ -143,6 +149,9 @@ export class DaliLine {
   private async run(): Promise<never> {
     const { timers, settings } = this.host;
     const pollMs = settings.pollSeconds * SECOND_MS;
+    // These two settings promise an event for all that is read on connecting, which takes the whole search.
+    if (!settings.startupevents && !settings.detectevents && (await this.reader.recall()))
+      this.host.settled(this.number);
     for (let pollAtMs = 0; ;) {
       if (this.isScanDue || timers.nowMs >= pollAtMs) {
         const beganMs = timers.nowMs;

@@ -28,6 +28,9 @@ const SECOND_CONFIRMATION_MS = 150;
 const ECHO_MS = 1000;
 const MOST_ECHOES_AWAITED = 16;
 
+const NO_WEBSOCKET = /^(Parse Error|Unexpected server response)/;
+const NOT_A_LUNATONE = 'what answers there is no Lunatone; check gateway and port';
+
 const FAULTS: Readonly<Record<number, NotSent>> = {
   [SENT.noVoltage]: { fault: 'unpowered', reason: NO_POWER },
   2: { fault: 'busy', reason: 'the gateway is giving addresses' },
@@ -62,7 +65,7 @@ export class Lunatone implements Transport {
     const limits = { maxPayload: LONGEST_MESSAGE_BYTES, perMessageDeflate: false };
     this.socket = new WebSocket(`ws://${isIPv6(host) ? `[${host}]` : host}:${port}/`, limits)
       .on('open', () => (this.cancelWait = clock.after(timeoutMs, () => this.begin(1))))
-      .on('error', (error) => listener.lost(messageOf(error)))
+      .on('error', (error) => listener.lost(NO_WEBSOCKET.test(error.message) ? NOT_A_LUNATONE : messageOf(error)))
       .on('close', () => listener.lost('the gateway closed the connection'))
       .on('message', (data) => {
         try {

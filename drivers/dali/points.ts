@@ -1,5 +1,6 @@
 // The datapoints have the DLCP4's names, and count from 1.
 import { READ_ONLY, type PointInfo, type PointSpec, type PointTable } from '../../machines/datapoints.js';
+import { toNumber } from '../../machines/rules/comparison.js';
 import { describeLevels, DIMMER, FADE_TIME, FULL, LONGEST_FADE_SECONDS, parseLevel } from '../lighting/levels.js';
 import { ADDRESSES, ALL_GEAR, GROUPS, INSTANCES, SCENES, type GearTarget } from './frames.js';
 import { mostLines, type DaliSettings } from './settings.js';
@@ -11,6 +12,18 @@ const INPUT = new RegExp(`^([1-9])\\.(?:(di|ai)${NUMBER}\\.${NUMBER}(\\.press)?|
 const DETECTED = /^detected\.(output|group|input)\.(.+)\.(type|cg|enabled)$/;
 const DETECTED_FACTS = /^(output \d\.o\d+ type|group \d\.g\d+ cg|input \d\.[da]i\d+\.\d+ (type|enabled))$/;
 const SENSOR: PointSpec = { ...READ_ONLY, info: { kind: 'sensor' } };
+
+const readsOnly =
+  (least: number, most: number, hint: string) =>
+  (value: string): string | undefined => {
+    const number = toNumber(value) ?? NaN;
+    return number >= least && number <= most ? undefined : hint;
+  };
+const BIT: PointSpec = { ...SENSOR, neverReads: readsOnly(0, 1, 'it reads 0 or 1') };
+const INPUT_BIT: PointSpec = {
+  ...SENSOR,
+  neverReads: readsOnly(0, 1, 'it reads 0 or 1; the kind of a press is in .press'),
+};
 /** `.press` returns to this, so that the next press of the same kind is a change too. */
 export const NO_PRESS = 'none';
 const PRESSES = ['short', 'double', 'long', NO_PRESS];
@@ -55,20 +68,32 @@ export function parseLightWrite(aspect: LightAspect, value: string): number | 'o
 }
 
 function lightSpec({ aspect }: LightPoint): PointSpec {
-  if (aspect === 'lfail' || aspect === 'gfail') return SENSOR;
+  if (aspect === 'lfail' || aspect === 'gfail') return BIT;
   const range = aspect === 'level' ? undefined : RANGES[aspect];
   const description = range ? `${range.what} from ${range.least} to ${range.most}` : describeLevels();
+  const neverReads = readsOnly(
+    range?.least ?? 0,
+    range?.most ?? FULL,
+    `it reads ${range ? description : 'off, or 1% to 100%'}`,
+  );
   const values = { description, accepts: (value: string) => parseLightWrite(aspect, value) !== undefined };
-  return { readable: true, writable: true, info: range?.info ?? DIMMER, values, repeating: aspect === 'scene' };
+  return {
+    readable: true,
+    writable: true,
+    info: range?.info ?? DIMMER,
+    values,
+    neverReads,
+    repeating: aspect === 'scene',
+  };
 }
 
 function inputSpec(point: string, lines: number): PointSpec | undefined {
   const [, line, letters, device, instance, press, faulty] = INPUT.exec(point) ?? [];
   const isBeyond = Number(line) > lines || Number(device ?? faulty) > ADDRESSES || Number(instance) > INSTANCES;
   if (line === undefined || isBeyond || (press !== undefined && letters !== 'di')) return undefined;
-  if (press === undefined) return SENSOR;
+  if (press === undefined) return letters === 'ai' ? SENSOR : letters === 'di' ? INPUT_BIT : BIT;
   const neverReads = (value: string): string | undefined =>
-    PRESSES.some((word) => word === value.toLowerCase()) ? undefined : 'short, double, long or none';
+    PRESSES.some((word) => word === value.toLowerCase()) ? undefined : 'it reads short, double, long or none';
   return { ...READ_ONLY, neverReads };
 }
 
@@ -78,7 +103,7 @@ export function daliPoints(settings: DaliSettings): PointTable {
   const specOf = (point: string): PointSpec | undefined => {
     const light = parseLightPoint(point);
     if (light) return light.line < lines ? lightSpec(light) : undefined;
-    if (/^[1-9]\.busfail$/.test(point)) return parseInt(point) <= lines ? SENSOR : undefined;
+    if (/^[1-9]\.busfail$/.test(point)) return parseInt(point) <= lines ? BIT : undefined;
     const [, what, part, fact] = DETECTED.exec(point) ?? [];
     if (part === undefined) return inputSpec(point, lines);
     const exists = DETECTED_FACTS.test(`${what} ${part} ${fact}`) && specOf(part) !== undefined;

@@ -76,10 +76,11 @@ export class DaliSession implements DriverSession {
         knownPoints,
         send: (line, frame) => this.transport.send(line, frame),
         settled: (line) => void (unsettled.delete(line) && unsettled.size === 0 && link.aligned()),
+        isOnline: () => unsettled.size === 0,
         found: () => link.remember(DISCOVERED_KEY, this.lines.flatMap(({ lights }) => lights).join(' ') || undefined),
       });
     });
-    timers.after(LONGEST_SYNCHRONISING_MS, () => link.aligned());
+    timers.after(LONGEST_SYNCHRONISING_MS, () => (unsettled.clear(), link.aligned()));
     for (const line of this.lines) line.start();
   }
 

@@ -227,6 +227,7 @@ export class TestDevice {
   read(request, body) {
     const { objectId, property } = services.ReadProperty.decode(body, 0, body.length);
     Object.assign(request, { property: property.id, index: property.index === ALL ? undefined : property.index });
+    request.key = this.byId.get(`${objectId.type} ${objectId.instance}`)?.key;
     const values = this.valuesOf(objectId, property);
     return encode((to) => services.ReadProperty.encodeAcknowledge(to, objectId, property.id, property.index, values));
   }

@@ -1,8 +1,10 @@
 import { quote } from '../../../machines/common/text.js';
 import { UserError } from '../../../machines/common/user-error.js';
 import { showLevel } from '../../lighting/levels.js';
+import { showFade } from '../lamps.js';
 import {
   BUTTON,
+  COLOUR_TYPE,
   eventFrame,
   GEAR,
   gearFrame,
@@ -13,7 +15,7 @@ import {
   type Frame,
 } from '../frames.js';
 import { parseLightPoint, parseLightWrite } from '../points.js';
-import { CURVES, toMirek } from '../values.js';
+import { CURVES, toKelvin, toMirek } from '../values.js';
 import type { EmulatedGear } from './emulated-gear.js';
 import type { EmulatedLine } from './emulated-line.js';
 
@@ -33,6 +35,13 @@ function gearOf(line: EmulatedLine, name: string): EmulatedGear {
   );
   if (!gear) throw new UserError(`there is no lamp ${quote(name)}; the first is 1.o1`);
   return gear;
+}
+
+function shown(line: EmulatedLine, name: string): string {
+  const gear = gearOf(line, name.replace(/\.(kelvin|fadetime)$/, ''));
+  if (name.endsWith('.kelvin'))
+    return gear.setup.type === COLOUR_TYPE ? String(toKelvin(gear.mirek)) : 'no colour control';
+  return name.endsWith('.fadetime') ? showFade(gear.fadeCode) : showLevel(CURVES.linear.toPercent(gear.actualLevel));
 }
 
 /** The frames that a wall panel would send. */
@@ -82,12 +91,13 @@ export function control(lines: readonly EmulatedLine[], typed: string): string {
     .split(/[\s=]+/);
   const line = lines[parseInt(name) - 1];
   if (!line) throw new UserError(`write ${CONTROLS}; a name starts with its line, as in 1.o5`);
-  if (verb === 'get') return `${name} = ${showLevel(CURVES.linear.toPercent(gearOf(line, name).actualLevel))}`;
+  if (verb === 'get') return `${name} = ${shown(line, name)}`;
   if (verb === 'set' || verb === 'press') {
     const frames = (verb === 'set' ? lightFrames(name, value) : undefined) ?? inputFrames(line, verb, name, value);
     for (const frame of frames) line.carry(frame);
   } else if (verb === 'fail' || verb === 'mend') gearOf(line, name).hasLampFailed = verb === 'fail';
-  else if (verb === 'plug' || verb === 'unplug') gearOf(line, name).isPlugged = verb === 'plug';
+  else if (verb === 'plug') gearOf(line, name).plug();
+  else if (verb === 'unplug') gearOf(line, name).isPlugged = false;
   else if (verb === 'power' && (value === 'on' || value === 'off')) line.setPower(value === 'on');
   else throw new UserError(`write ${CONTROLS}`);
   return 'done';

@@ -44,6 +44,7 @@ export class EmulatedGear {
   hasLampFailed = false;
   hasGearFailed = false;
   isPlugged = true;
+  private isJustPowered = false;
   readonly scenes = Array<number>(SCENES).fill(MASK);
   private fade = { from: 0, sinceMs: 0, forMs: 0 };
   private lastActive = HIGHEST_LEVEL;
@@ -79,8 +80,16 @@ export class EmulatedGear {
     return this.setup.isBasic && !BASIC_QUERIES.includes(opcode) ? undefined : answer;
   }
 
+  /** Gear comes on at full brightness when its mains does. */
+  plug(): void {
+    this.isPlugged = true;
+    this.goTo(HIGHEST_LEVEL);
+    this.isJustPowered = true;
+  }
+
   goTo(wanted: number, fades = false): undefined {
     if (wanted === MASK) return;
+    this.isJustPowered = false;
     const forMs = fades ? fadeSeconds(this.fadeCode) * 1000 : 0;
     this.fade = { from: this.actualLevel, sinceMs: performance.now(), forMs };
     this.level = wanted === 0 ? 0 : Math.max(this.setup.lowestLevel ?? 1, Math.min(HIGHEST_LEVEL, wanted));
@@ -120,7 +129,11 @@ export class EmulatedGear {
   private answer(opcode: number): number | undefined {
     if ((opcode & 0xf0) === GEAR.sceneLevel) return this.scenes[opcode & 0x0f];
     const answers: Record<number, number | undefined> = {
-      [GEAR.status]: Number(this.hasGearFailed) | (Number(this.hasLampFailed) << 1) | (Number(this.level > 0) << 2),
+      [GEAR.status]:
+        Number(this.hasGearFailed) |
+        (Number(this.hasLampFailed) << 1) |
+        (Number(this.level > 0) << 2) |
+        (Number(this.isJustPowered) << 7),
       [GEAR.isPresent]: MASK,
       [GEAR.hasLampFailed]: yes(this.hasLampFailed),
       [GEAR.hasGearFailed]: yes(this.hasGearFailed),

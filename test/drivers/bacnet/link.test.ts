@@ -216,3 +216,37 @@ test('a damaged answer is refused or read, and never ends in another error', () 
   );
   expect(refused).toBeGreaterThan(3000);
 });
+
+test('a poll of several requests does not put its older value over a notification', async () => {
+  const device = await deviceWith(PLANT, { lacks: ['readMany'] });
+  const ahu = await connect(
+    device,
+    { pollSeconds: 0.05 },
+    { rules: 'IO ahu.ai1 : $seen = $seen " " IO ahu.ai1\nINIT : $seen = ""' },
+  );
+  await ahu.subscribed();
+  // Between the request for the first object's value and that for its flags.
+  device.meddle = ({ property }) => {
+    if (property !== 85 || device.requests.at(-1).key !== 'ai1') return undefined;
+    device.meddle = () => undefined;
+    return (answer, send) => (send(answer), device.set('ai1', { value: 30 }));
+  };
+  await ahu.reads('ai1', '30');
+  const end = device.requests.length + 60;
+  await expect.poll(() => device.requests.length).toBeGreaterThan(end);
+  expect(ahu.variable('$seen')).toBe(' 30');
+});
+
+test("a device that restarts between two polls gets a WHILE rule's write again", async () => {
+  const device = await deviceWith();
+  const ahu = await connect(
+    device,
+    { pollSeconds: 0.05, cov: false },
+    { rules: 'WHILE IO ahu.bi1 = 1 : IO ahu.ao1 = 80' },
+  );
+  await expect.poll(() => device.requests.some(({ property }) => property === 87)).toBe(true);
+
+  device.command('ao1', 16, null);
+  await ahu.logged(/the device has dropped what was written to ao1/);
+  await expect.poll(() => device.objects.ao1.priorities[15]).toBe(80);
+});

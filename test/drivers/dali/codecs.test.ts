@@ -145,6 +145,10 @@ test('what a datapoint does not take is refused, never wrapped', () => {
   const refused =
     '1.o0=1 1.o65=1 1.g17=1 2.o1=1 1.o1=101 1.o1=-1 1.o1.scene=0 1.o1.scene=1.5 1.o1.kelvin=370 1.g1.fadetime=92 1.o1.lfail=0 1.di1.1=1';
   expect([taken.filter(isTaken), refused.split(' ').filter(isTaken)]).toEqual([taken, []]);
+  const never = (compared) => table(compared.split('=')[0]).neverReads(compared.split('=')[1]) !== undefined;
+  expect(
+    '1.di1.1=short 1.g1.scene=17 1.o1=dim 1.di1.1.press=1 1.di1.1=on 1.o1=50% 1.g1.scene=16'.split(' ').map(never),
+  ).toEqual([true, true, true, true, false, false, false]);
   expect(['1.g1.lfail', '1.ai1.1.press', '1.di1.33', 'detected.group.1.o1.cg'].map(table)).toEqual(
     Array(4).fill(undefined),
   );

@@ -117,7 +117,9 @@ describe.each(GATEWAYS)('through a %s', (gateway) => {
     await dali.logged(/1.o1.kelvin was sent, but 1.o1 has no colour control/);
     await dali.write('1.o60', '50');
     await dali.logged(/1.o60 was sent, but no lamp answers as 1.o60/);
-    expect(dali.all('1.o1.kelvin 1.o60')).toEqual([undefined, undefined]);
+    await dali.write('1.g9', '50');
+    await dali.logged(/no lamp answers as 1.g9/);
+    expect(dali.all('1.o1.kelvin 1.o60 1.g9')).toEqual([undefined, undefined, undefined]);
   });
 
   test('it follows a wall panel with no poll', async () => {
@@ -193,6 +195,36 @@ describe.each(GATEWAYS)('through a %s', (gateway) => {
     expect([dali.alarms(), dali.isStale('1.o8')]).toEqual([[], false]);
   });
 
+  test.each([true, false])(
+    "a lamp whose mains was off gets its group's WHILE write again; missed meanwhile: %s",
+    async (isMissed) => {
+      const { connect, field } = await emulated(gateway);
+      const dali = await connect({}, 'WHILE IO d.1.di2.1 = 0 : IO d.1.g2 = 50%');
+      await dali.reads('1.g2', '50%');
+      await dali.drained();
+      field('unplug 1.o6');
+      if (isMissed) await dali.comesTo('1.o6.gfail', '1');
+      field('plug 1.o6');
+      await dali.hasten(() => field('get 1.o6') === '1.o6 = 50%', 1000);
+      await dali.comesTo('1.o6', '50%');
+    },
+  );
+
+  test('a later link is online once the levels are read, and finds the rest meanwhile', async () => {
+    const { connect, field, line } = await emulated(gateway);
+    const first = await connect();
+    await first.runtime.stop();
+    field('set 1.o2 40');
+    line.gear[0].groups = 4;
+    const second = await connect({}, '', first.store);
+    const aligned = second.turns.find(({ input }) => input.status === 'aligned').input;
+    expect(aligned.readings).toEqual([
+      ['1.o2', '40%'],
+      ['1.g1', '40%'],
+    ]);
+    await second.reads('detected.group.1.g3.cg', '1');
+  });
+
   test('gear that answers only the basic questions works all the same', async () => {
     const gear = usualInstallation(4).gear.map((each) => ({ ...each, isBasic: true }));
     const { connect, field, line } = await emulated(gateway, { gear });
@@ -211,6 +243,6 @@ describe.each(GATEWAYS)('through a %s', (gateway) => {
     const second = await connect({}, '', first.store);
     expect([second.alarms(), second.isStale('1.o3')]).toEqual([['gear.d.1.o3'], true]);
     await second.runtime.stop();
-    expect((await connect({ removed: ['1.O3'] }, '', first.store)).alarms()).toEqual([]);
+    await expect.poll((await connect({ removed: ['1.O3'] }, '', first.store)).alarms).toEqual([]);
   });
 });
