@@ -20,6 +20,8 @@ function checked(faultOf: (value: string) => string | undefined): z.ZodType<stri
   });
 }
 
+const asList = (value: unknown): unknown => (typeof value === 'string' ? [value] : value);
+
 const url = checked((value) =>
   awaitsEnvironment(value) || parseAddress(value.trim())
     ? undefined
@@ -51,6 +53,15 @@ const will = z.strictObject({
   retain: yesOrNo.default(true),
 });
 
+/** Home Assistant's MQTT discovery. */
+const homeAssistant = z.strictObject({
+  prefix: checked(publishFault).default('homeassistant'),
+  discover: yesOrNo.default(false),
+  /** Names or patterns of the configuration and diagnostic entities to read as well. */
+  include: z.preprocess(asList, z.array(text).max(MOST_FILTERS)).default([]),
+  exclude: z.preprocess(asList, z.array(text).max(MOST_FILTERS)).default([]),
+});
+
 export const mqttSettings = z
   .strictObject({
     ...COMMON_SERVER_SETTINGS,
@@ -58,18 +69,14 @@ export const mqttSettings = z
     username: text.optional(),
     password: text.optional(),
     clientId: text.optional(),
-    subscribe: z
-      .preprocess(
-        (value) => (typeof value === 'string' ? [value] : value),
-        z.array(checked(filterFault)).max(MOST_FILTERS),
-      )
-      .optional(),
+    subscribe: z.preprocess(asList, z.array(checked(filterFault)).max(MOST_FILTERS)).optional(),
     qos: numeric(z.number().int().min(0).max(2)).default(1),
     retain: yesOrNo.default(false),
     persistentSession: yesOrNo.default(false),
     tls: tlsSettings.optional(),
     will: will.optional(),
     points: named(namedPoint),
+    homeAssistant: homeAssistant.optional(),
   })
   .superRefine((settings, context) => {
     const fault = (path: string[], message: string): void => context.addIssue({ code: 'custom', path, message });
@@ -92,6 +99,6 @@ export type MqttSettings = z.output<typeof mqttSettings> & { readonly pem?: PemF
 export type MqttPoint = z.output<typeof namedPoint>;
 
 /** The filters whose topics are datapoints. A server that names nothing to read reads everything. */
-export function plainFilters({ subscribe, points }: MqttSettings): readonly string[] {
-  return subscribe ?? (Object.keys(points).length === 0 ? ['#'] : []);
+export function plainFilters({ subscribe, points, homeAssistant }: MqttSettings): readonly string[] {
+  return subscribe ?? (Object.keys(points).length === 0 && !homeAssistant ? ['#'] : []);
 }
