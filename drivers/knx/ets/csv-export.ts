@@ -35,6 +35,12 @@ function rowsOf(text: string, delimiter: string, skipFaulty: boolean): { cells: 
 /** A spreadsheet can write the 2 of a column with gaps as 2.0. */
 const trimmed = (cells: CsvRow): string[] => cells.map((cell) => cell.trim().replace(/^(\d+)\.0$/, '$1'));
 
+/** The parser leaves the outer quotes on a name whose inner ones are not doubled. */
+function unquoted(name: string, line: string): string {
+  const inside = name.slice(1, -1);
+  return name === `"${inside}"` && inside.includes('"') && line.includes(name) ? inside : name;
+}
+
 /** A separator in an unquoted description moves the type to the right. */
 function typeIn(cells: CsvRow, { type: column }: CsvLayout, place: string): string | undefined {
   if (column === undefined) return undefined;
@@ -60,6 +66,7 @@ export function readCsvExport(text: string): EtsContents {
   if (!chosen) throw new UserError('it is no ETS project, and no CSV, XML or ESF export with group addresses');
   const { separator, layout } = chosen;
   const rows = rowsOf(text, separator, false).map(({ cells, line }) => ({ cells: trimmed(cells), raw: cells, line }));
+  const lines = text.split('\n');
   const isQuoted = sample.includes(`"${separator}"`);
   const partsOf = (cells: CsvRow): string[] => layout.address.map((column) => cells[column] ?? '');
   const hasLevels = rows.some(({ cells }) => /^\d+ ?\/ ?[\d-]/.test(partsOf(cells)[0] ?? ''));
@@ -73,13 +80,13 @@ export function readCsvExport(text: string): EtsContents {
     const parts = partsOf(cells).filter((_, index, all) => hasMiddle || index !== 1 || all.length < 3);
     const spelled = parts.join('/');
     const name = raw[layout.names.findLast((column) => cells[column]) ?? -1] ?? '';
-    const label = isQuoted ? name : name.trim();
+    const label = isQuoted ? unquoted(name, lines[line - 1] ?? '') : name.trim();
     const type = typeIn(cells, layout, place);
     if (type === undefined && !/^\d/.test(spelled)) {
       // A title or a header, which is repeated where two exports were joined.
       if (addresses.length === 0 && group === undefined) heading = spelled;
       else if (spelled !== heading && cells.some(Boolean)) skipped.push(`${place}it has no address`);
-    } else if (/^\d+(\/\d+)?(\/-?)+$|^\d+ ?(\.\.+|-) ?\d+$/.test(spelled) && type === undefined) group = label;
+    } else if (/^\d+(\/\d+)?(\/-?){1,2}$|^\d+ ?(\.\.+|-) ?\d+$/.test(spelled) && type === undefined) group = label;
     else if (hasLevels && !spelled.includes('/') && /^\d+$/.test(spelled))
       throw new UserError(
         `${place}${quote(spelled)} is not written like the other addresses, so it is cut short or changed`,

@@ -76,6 +76,11 @@ test.each([
   expect(rowsOf(text)).toEqual([[address, 'Lamp', '1.001']]);
 });
 
+test('quotes in a name are kept, whether they are doubled or not', () => {
+  const rows = rowsOf('"19" rack";"1/1/1"\n"""a"" or ""b""";"1/1/2"\n"""c""";"1/1/3"');
+  expect(rows.map(([, label]) => label)).toEqual(['19" rack', '"a" or "b"', '"c"']);
+});
+
 test('ESF gives a type only where its size or its EIS leaves no doubt', () => {
   expect(rowsOf(ESF)).toEqual(ROWS.map(([address, label], index) => [address, label, ['1', '3', null][index]]));
   expect(rowsOf("T\na.b.1/2/3\tT\tEIS\u00a05 'Value' (2 Byte)\tLow")).toEqual([['1/2/3', 'T', '9']]);
