@@ -2,13 +2,14 @@ import type { PemFiles } from '../tls.js';
 import { tlsSettings } from '../../machines/site/tls.js';
 import { z } from 'zod';
 import { CONNECTION_POINT } from '../../machines/datapoints.js';
-import { named, numeric, text, yesOrNo } from '../../machines/site/fields.js';
+import { filled, listOf, named, numeric, text, yesOrNo } from '../../machines/site/fields.js';
 import { COMMON_SERVER_SETTINGS } from '../../machines/site/sections/io-servers.js';
 import { parseAddress } from './address.js';
 import { templateFault } from './payloads.js';
 import { filterFault, publishFault, topicFault } from './topics.js';
 
 const MOST_FILTERS = 1000;
+export const MOST_PUBLISH_ENTRIES = 1000;
 
 /** `check` and `simulate` run without the environment, and leave its names standing. */
 export const awaitsEnvironment = (value: string): boolean => /\$\{\w+\}/.test(value);
@@ -60,6 +61,13 @@ const homeAssistant = z.strictObject({
   /** Names or patterns of the configuration and diagnostic entities to read as well. */
   include: z.preprocess(asList, z.array(text).max(MOST_FILTERS)).default([]),
   exclude: z.preprocess(asList, z.array(text).max(MOST_FILTERS)).default([]),
+  /** Starts the id of each published entity. It has no hyphen, so that no site's ids start like another's. */
+  site: checked((value) =>
+    awaitsEnvironment(value) || /^\w{1,40}$/.test(value) ? undefined : 'write up to 40 letters, digits and _',
+  ).default('castellan'),
+  publish: listOf(filled, MOST_PUBLISH_ENTRIES).default([]),
+  /** These are published too. */
+  writable: listOf(filled, MOST_PUBLISH_ENTRIES).default([]),
 });
 
 export const mqttSettings = z
