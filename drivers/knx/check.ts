@@ -1,6 +1,8 @@
 import type { SettingFinding } from '../../actors/driver.js';
 import { warning } from '../../machines/common/findings.js';
+import { formatIndividualAddress } from './addresses.js';
 import { byGroup, pointsOf } from './points.js';
+import { credentialsOf } from './secure/credentials.js';
 import type { KnxSettings } from './settings.js';
 
 const at = (path: string[], message: string, hint: string): SettingFinding => ({ ...warning(message, hint), path });
@@ -22,7 +24,21 @@ function* secondTunnels(settings: KnxSettings, earlier: ReadonlyMap<string, KnxS
       yield at(['host'], `${name} takes a tunnel of this gateway already`, 'a gateway has few: list the points once');
 }
 
+function* unlinkedGroups(settings: KnxSettings): Iterable<SettingFinding> {
+  const groups = settings.secure?.credentials ? credentialsOf(settings).groups : undefined;
+  if (!groups?.linked) return;
+  const linked = new Set(groups.linked);
+  for (const [group, [first]] of byGroup(pointsOf(settings), (point) => [point.stateRole, 'address']))
+    if (first && groups.keys.has(group) && !linked.has(group))
+      yield at(
+        ['points', first[0].id, first[1]],
+        `this group is secured, and not linked with ${formatIndividualAddress(groups.ownAddress)}, so devices may ignore what Castellan sends to it`,
+        'link them in ETS, program the devices, and export the keyring again',
+      );
+}
+
 export const checkKnx = (settings: KnxSettings, earlier: ReadonlyMap<string, KnxSettings>): SettingFinding[] => [
   ...sizeClashes(settings),
   ...secondTunnels(settings, earlier),
+  ...unlinkedGroups(settings),
 ];

@@ -3,6 +3,8 @@ import { setLatest } from '../../machines/common/bounded-map.js';
 import { SECOND_MS } from '../../machines/common/durations.js';
 import type { CemiFrame, GroupFrame } from './frames/cemi.js';
 import { decodeGroupValue, encodeGroupValue, type GroupValue } from './frames/group-value.js';
+import { credentialsOf } from './secure/credentials.js';
+import { DataSecure } from './secure/data-secure.js';
 import type { KnxSettings } from './settings.js';
 import { SingleTimer } from './single-timer.js';
 import type { BusAccess } from './transport/bus-access.js';
@@ -31,6 +33,7 @@ interface Waiting {
 /** Group telegrams, in and out. They leave in order and no faster than the bus can take them, with reads last. */
 export class GroupBus {
   private readonly access: BusAccess;
+  private readonly security: DataSecure | undefined;
   private readonly writes: Waiting[] = [];
   private readonly reads: Waiting[] = [];
   private readonly answers: Waiting[] = [];
@@ -45,6 +48,8 @@ export class GroupBus {
     private readonly listener: GroupListener,
   ) {
     this.pace = new SingleTimer(link.clock);
+    const { groups } = credentialsOf(settings);
+    this.security = groups && new DataSecure(groups, link, () => this.sendNext());
     this.access = openAccess(settings, link, {
       opened: () => listener.opened(),
       received: (frame) => this.receive(frame),
@@ -67,11 +72,14 @@ export class GroupBus {
 
   close(): void {
     this.pace.clear();
+    this.security?.close();
     this.access.close();
   }
 
   private sendNext(): void {
     if (this.pace.isSet || !this.access.isReady) return;
+    const isWaiting = this.answers.length + this.writes.length + this.reads.length > 0;
+    if (isWaiting && this.security?.prepare() === false) return;
     this.hasAnswered = this.answers.length > 0 && !(this.hasAnswered && this.writes.length > 0);
     const next = this.hasAnswered ? this.answers.shift() : (this.writes.shift() ?? this.reads.shift());
     if (!next) return;
@@ -83,12 +91,16 @@ export class GroupBus {
 
   private transmit(telegram: Telegram, settle: Settle): void {
     const { destination, priority } = telegram;
-    this.access.send({ source: this.access.address, destination, priority, apdu: encodeGroupValue(telegram) }, settle);
+    const plain = { source: this.access.address, destination, priority, apdu: encodeGroupValue(telegram) };
+    const frame = this.security?.seal(plain) ?? plain;
+    if (typeof frame === 'string') settle(frame);
+    else this.access.send(frame, settle);
   }
 
   private receive(frame: CemiFrame): void {
     if (this.isCopy(frame)) return;
-    const value = decodeGroupValue(frame.apdu);
+    const apdu = this.security ? this.security.open(frame) : frame.apdu;
+    const value = apdu && decodeGroupValue(apdu);
     if (value) this.listener.heard({ ...value, destination: frame.destination }, frame.source);
   }
 

@@ -2,6 +2,7 @@ import type { Driver } from '../../actors/driver.js';
 import { checkKnx } from './check.js';
 import { knxPoints } from './points.js';
 import { probeKnx } from './probe.js';
+import { includeKeyring } from './secure/include-keyring.js';
 import { KnxSession } from './session.js';
 import { knxSettings, type KnxSettings } from './settings.js';
 
@@ -16,6 +17,7 @@ function standbySettings(settings: KnxSettings): KnxSettings | undefined {
 
 export const knxDriver: Driver<KnxSettings> = {
   settings: knxSettings,
+  includeFiles: includeKeyring,
   points: knxPoints,
   check: checkKnx,
   open: (settings, link) => new KnxSession(settings, link),

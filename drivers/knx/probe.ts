@@ -3,6 +3,7 @@ import { formatGroupAddress, formatIndividualAddress, styleOf } from './addresse
 import { FirstReads } from './first-reads.js';
 import { GroupBus, type Telegram } from './group-bus.js';
 import { byGroup, groupsToRead, pointsOf, type AddressRole, type KnxPoint } from './points.js';
+import { credentialsOf } from './secure/credentials.js';
 import type { KnxSettings } from './settings.js';
 
 const ROLES: readonly AddressRole[] = ['status', 'address', 'stop', 'switch'];
@@ -18,7 +19,9 @@ function decoded(point: KnxPoint, role: AddressRole, telegram: Telegram): Partia
 export async function probeKnx(settings: KnxSettings, link: ProbeLink): Promise<void> {
   const points = pointsOf(settings);
   const named = byGroup(points, (point) => ROLES.filter((role) => point.settings[role]));
-  const asked = groupsToRead(points);
+  // A secured read takes a sequence number, and those belong to the controller.
+  const secured = credentialsOf(settings).groups?.keys;
+  const asked = new Map([...groupsToRead(points)].filter(([group]) => !secured?.has(group)));
   const style = points[0] && styleOf(points[0].settings.address);
   let [isOpen, hasHeard] = [false, false];
   let end: (failure?: Error) => void;

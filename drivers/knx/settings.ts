@@ -1,7 +1,17 @@
 import { isIPv4 } from 'node:net';
 import { z } from 'zod';
 import { CONNECTION_POINT } from '../../machines/datapoints.js';
-import { isUnfilled, named, oneOf, port, text, trimmed, wholeNumber, yesOrNo } from '../../machines/site/fields.js';
+import {
+  filled,
+  isUnfilled,
+  named,
+  oneOf,
+  port,
+  text,
+  trimmed,
+  wholeNumber,
+  yesOrNo,
+} from '../../machines/site/fields.js';
 import { COMMON_SERVER_SETTINGS } from '../../machines/site/sections/io-servers.js';
 import { parseGroupAddress, parseIndividualAddress } from './addresses.js';
 import { isSupportedType, MAIN_TYPES, typeName } from './types/index.js';
@@ -48,7 +58,12 @@ const point = z
     if (point.read && point.answer) refuse('read', 'Castellan answers for this point, so there is nobody to ask');
   });
 
-const isMulticast = (host: string): boolean => isIPv4(host) && Number.parseInt(host) >> 4 === 14;
+const secure = z
+  .strictObject({ keyring: filled, password: text, tunnel: individualAddress.optional() })
+  // `includeKeyring` adds the keys. Their name keeps them out of all that is stored or shown.
+  .transform((given): typeof given & { credentials?: string } => given);
+
+export const isMulticast = (host: string): boolean => isIPv4(host) && Number.parseInt(host) >> 4 === 14;
 
 const ONLY_FOR = { tunnelling: ['localPort', 'routeBack'], routing: ['interface', 'individualAddress'] } as const;
 
@@ -76,6 +91,7 @@ export const knxSettings = z
       })
       .refine(({ time, date, dateTime }) => time ?? date ?? dateTime, 'give an address for time, date or dateTime')
       .optional(),
+    secure: secure.optional(),
     points: named(point, POINT_ID),
   })
   .superRefine((settings, context) => {
@@ -88,6 +104,8 @@ export const knxSettings = z
     if (mode === 'tunnelling' && host && isMulticast(host)) refuse(['host'], 'a multicast group needs mode: routing');
     if (mode === 'routing' && host && !isMulticast(host) && !isUnfilled(host))
       refuse(['host'], `routing uses a multicast group; leave host out for ${ROUTING_GROUP}`);
+    if (mode === 'routing' && settings.secure?.tunnel)
+      refuse(['secure', 'tunnel'], 'this is only for mode: tunnelling');
     if (Object.hasOwn(settings.points, CONNECTION_POINT))
       refuse(['points', CONNECTION_POINT], 'every server has a datapoint of this name already');
   });

@@ -28,13 +28,15 @@ export interface CemiFrame extends GroupFrame {
 const CONTROL = { standard: 0x80, notRepeated: 0x20, broadcast: 0x10, error: 0x01 };
 const TO_GROUP = 0x80;
 const SIX_HOPS = 0x60;
+/** The second control byte of what we send. */
+export const GROUP_CONTROL_2 = TO_GROUP | SIX_HOPS;
 const FRAME_FORMAT = 0x0f;
 const LONGEST_STANDARD_APDU = 16;
 
 export function encodeCemi(message: number, { source, destination, apdu, priority = 'low' }: GroupFrame): Buffer {
   const length = apdu.length <= LONGEST_STANDARD_APDU ? CONTROL.standard : 0;
   const control = length | CONTROL.notRepeated | CONTROL.broadcast | (PRIORITIES.indexOf(priority) << 2);
-  const head = Buffer.of(message, 0, control, TO_GROUP | SIX_HOPS, 0, 0, 0, 0, apdu.length - 1);
+  const head = Buffer.of(message, 0, control, GROUP_CONTROL_2, 0, 0, 0, 0, apdu.length - 1);
   head.writeUInt16BE(source, 4);
   head.writeUInt16BE(destination, 6);
   return Buffer.concat([head, apdu]);

@@ -4,6 +4,8 @@ import { MOST_FRAMES_IN_SECOND, MOST_RUBBISH_IN_SECOND } from '../../../drivers/
 import { MOST_SENDERS } from '../../../drivers/dmx/senders.js';
 import { REPLY_TIMEOUT_MS } from '../../../drivers/irtrans/session.js';
 import { READ_MS, READS_AT_ONCE } from '../../../drivers/knx/first-reads.js';
+import { MOST_RECENT_FRAMES } from '../../../drivers/knx/secure/routing-channel.js';
+import { LARGEST_FRAME_BYTES } from '../../../drivers/knx/secure/session-channel.js';
 import { ACK_MS, CONFIRMATION_MS } from '../../../drivers/knx/transport/tunnel.js';
 import { UNIT_REST_MS } from '../../../drivers/modbus/exchange.js';
 import { LARGEST_MESSAGE_BYTES } from '../../../drivers/mqtt/framer.js';
@@ -147,6 +149,13 @@ export const rows: Rows = {
         'is repeated once, and then left for the next link',
         'is refused if its confirmation is %s, and the next one leaves',
       ],
+    },
+  },
+  "KNX Secure: a tunnel's frame; routed frames remembered": {
+    figures: [LARGEST_FRAME_BYTES, MOST_RECENT_FRAMES],
+    tests: {
+      'drivers/knx/secure/session.test.ts': ['takes a frame of 1,024 bytes, and ends at a longer one'],
+      'drivers/knx/secure/routing.test.ts': ['knows the last 8,192 fresh frames, and an old one takes no place'],
     },
   },
   'Commands waiting for a camera': {
