@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { runSettingsJob } from '../../../api/console/settings-thread.js';
 import { DUMMY_SITE, writeFiles } from '../../support/sites.js';
 import { consoleSite } from './console-site.js';
 
@@ -89,3 +90,13 @@ test('a file that is not YAML, or is over 1 MiB, is not shown', async () => {
   writeFiles(site, { 'site.yaml': `${DUMMY_SITE}#`.padEnd(1024 * 1024 + 1, '-') });
   expect((await ada.get(FILE)).body.error).toContain('1048576');
 });
+
+test('a large file is read on another thread, for four callers at a time', async () => {
+  const large = `${SITE}${'# A remark that makes the file long.\n'.repeat(500)}`;
+  const { opened, send } = await editor(large);
+  expect(opened.text).toContain('password: <hidden-1>');
+  const { body } = await send(CHECK, (text) => text.replace('label:', 'lable:'));
+  expect(body.findings).toMatchObject([{ message: 'unknown key "lable"' }]);
+  const results = await Promise.allSettled(Array.from({ length: 5 }, () => runSettingsJob({ original: large })));
+  expect(results.map(({ reason }) => reason?.statusCode)).toEqual([undefined, undefined, undefined, undefined, 429]);
+}, 60_000);
