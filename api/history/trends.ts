@@ -11,7 +11,7 @@ import { textCell } from '../cli/csv.js';
 import type { History } from './history.js';
 
 /** What a date can hold. */
-const ALL_TIME = 8e15;
+export const ALL_TIME = 8e15;
 
 export class UnknownSeries extends UserError {}
 

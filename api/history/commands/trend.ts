@@ -3,6 +3,7 @@ import { seriesName } from '../../../machines/trends/series.js';
 import type { SiteOptions } from '../../cli/conventions.js';
 import type { TypedRange } from '../history.js';
 import { withHistory } from '../open-history.js';
+import { gapLines } from '../trend-gaps.js';
 import { changesCsv, hoursCsv, lastInputAt, openSeries } from '../trends.js';
 
 interface TrendOptions extends SiteOptions, TypedRange {
@@ -21,11 +22,13 @@ export const printTrend = (site: string, name: string, options: TrendOptions): P
       count++;
       if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
     }
+    const gaps = await gapLines(history, reader, subject, range);
+    for (const line of gaps) console.error(line);
     const { changesFromAt = -Infinity } = reader;
     if (!options.hourly && (range.fromAt ?? -Infinity) < changesFromAt)
       console.error(
         `single changes are kept from ${history.zone.format(changesFromAt)} on; --hourly goes further back`,
       );
-    else if (count === 1)
+    else if (count === 1 && gaps.length === 0)
       console.error(`${seriesName(subject)} ${options.hourly ? 'had no number' : 'did not change'} in that time`);
   });

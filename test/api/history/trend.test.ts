@@ -1,6 +1,7 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { simulate } from '../../../api/index.js';
 import { historySection } from '../../../machines/site/sections/history.js';
 import { recordScenario } from '../../support/journals.js';
 import { castellan } from '../../support/processes.js';
@@ -79,4 +80,26 @@ test('the settings and the routes of the history have their bounds', async () =>
     [10_001, 400],
   ])
     expect(await statusOf(`trend?name=k.t&from=0&to=1&most=${most}`)).toBe(status);
+});
+
+test('history names the first 20 gaps of a range on standard error', async () => {
+  const site = makeSite({ 'site.yaml': `${DUMMY_SITE}points: { k.t: { maxAgeMinutes: 60 } }` });
+  const silences = 'event IO k.t = 20\nwait 2h\n'.repeat(22);
+  const scenario = `start 2026-06-01 10:00\nevent IO k.t = 20\ncrash 30m\nwait 30m\n${silences}`;
+  await simulate({ site, scenario, data: join(site, 'data') });
+  const [cut, stale, later, all] = await Promise.all(
+    [
+      ['--from', '2026-06-01 10:10', '--to', '2026-06-01 10:20'],
+      ['--from', '2026-06-01 12:10', '--to', '2026-06-01 13:30'],
+      ['--from', '2026-06-09 12:00'],
+      [],
+    ].map((range) => castellan(['history', site, 'k.t', ...range])),
+  );
+  expect(cut).toMatchObject({
+    stdout: 'time,value\n',
+    stderr: 'the controller was away from 2026-06-01T10:00:00+00:00 to 2026-06-01T10:30:00+00:00\n',
+  });
+  expect(stale.stderr).toBe('k.t was stale from 2026-06-01T12:00:00+00:00 to 2026-06-01T13:00:00+00:00\n');
+  expect(later.stderr).toContain('the controller was away from 2026-06-03T07:00:00+00:00 on');
+  expect(all.stderr.split('\n').slice(20)).toEqual(['and 3 more gaps; choose a shorter time to see them', '']);
 });

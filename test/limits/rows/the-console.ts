@@ -55,6 +55,16 @@ export const rows: Rows = {
     figures: [100, 2000],
     tests: { [LOGBOOK]: ['one input shows 100 lines, and an answer counts within 2,000 inputs'] },
   },
+  'Readings of a large `site.yaml` that wait their turn': {
+    figures: [4],
+    tests: {
+      'api/console/settings-file.test.ts': ['a large file is read on another thread, for four callers at a time'],
+    },
+  },
+  'Gaps that `castellan history` names': {
+    figures: [20],
+    tests: { 'api/history/trend.test.ts': ['history names the first 20 gaps of a range on standard error'] },
+  },
   '`site.yaml` in the editor; its hidden values': {
     figures: [1, 5000],
     tests: {
