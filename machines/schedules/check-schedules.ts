@@ -54,6 +54,17 @@ function notBlocking(survey: GroupSurvey, off: ScheduleRule, nameOf: RuleNamer):
   );
 }
 
+/** Below rules that switch on, it retires an old timetable. With none above it, nothing is left of its group. */
+function neverEnding({ rules }: GroupSurvey, off: ScheduleRule): Diagnostic | undefined {
+  if (off.kind !== 'period' || !off.from || off.to || off.yearly || off.days) return undefined;
+  const first = rules.find(({ mode }) => mode !== 'off');
+  if (!first || first.index < off.index) return undefined;
+  return warning(
+    `this off rule has no last date, so it keeps the group ${off.group} off for ever`,
+    'for one day, give the same date twice',
+  );
+}
+
 /** A calendar's days change, so its rule is judged as if any day could be one of them. */
 function judgeCalendarRule(
   site: CheckedSite,
@@ -88,7 +99,8 @@ function* checkGroup(
     const fate = survey.fate(rule);
     if (fate === 'never valid') return warning('this rule is never valid', 'compare its dates, days and times');
     if (fate === 'hidden') return hidden(survey, rule);
-    const misplaced = rule.mode === 'off' ? notBlocking(survey, rule, nameOf) : undefined;
+    const misplaced =
+      rule.mode === 'off' ? (neverEnding(survey, rule) ?? notBlocking(survey, rule, nameOf)) : undefined;
     if (misplaced || !masksItsDays(rule)) return misplaced;
     const dates = JSON.stringify([rule.from, rule.to, rule.yearly, rule.days]);
     return timetables.size < timetables.add(dates).size ? silencing(survey, rule, nameOf) : undefined;

@@ -29,7 +29,12 @@ test('a holiday goes above the bells, shows its outcome first, and keeps the bel
   await button('Keep off').click();
   expect(await page.getByRole('checkbox', { name: 'All day' }).isChecked()).toBe(true);
   await page.getByLabel('First date').fill(HOLIDAY);
-  await page.getByLabel('Last date').fill(HOLIDAY);
+  await expect.poll(() => page.getByLabel('Last date').inputValue()).toBe(HOLIDAY);
+  await page.getByLabel('Last date').fill('');
+  await textOf(card('New rule')).toMatch(/keeps bell off for ever[^]*It has no end/);
+  await expectAccessible(page);
+  await button('Only the first date').click();
+  await expect.poll(() => page.getByLabel('Last date').inputValue()).toBe(HOLIDAY);
   await textOf(page.getByRole('status', { name: 'Once saved' })).toMatch(
     /rule 3 of 7 in bell[^]*Tue,? \d Mar \d+\s+Off all day instead of at 08:00, 09:45, 10:05, 13:30$/,
   );

@@ -5,7 +5,7 @@ import type { ScheduleDraft } from '../../../../../machines/console/schedule-dra
 import type { ScheduleOutcome } from '../../../protocol.js';
 import { call, withQuery } from '../../lib/api.js';
 import { calendarText, capitalised, sentence } from '../../lib/format.js';
-import { timeOfDay } from './words.js';
+import { hasNoEnd, timeOfDay } from './words.js';
 
 const ASK_AFTER_MS = 300;
 const MOST_TIMES_NAMED = 6;
@@ -20,7 +20,7 @@ function timesText(times: Times): string {
   return `${times[0]?.[1] === null ? 'at' : 'on'} ${texts.slice(0, MOST_TIMES_NAMED).join(', ')}${more > 0 ? ` and ${more} more` : ''}`;
 }
 
-function Changes({ outcome, group }: { outcome: ScheduleOutcome; group: string }): VNode {
+function Changes({ outcome, rule }: { outcome: ScheduleOutcome; rule: ScheduleDraft }): VNode {
   const { rank, count, warning, changes, until } = outcome;
   const day = (date: string, year?: 'numeric'): string =>
     calendarText(Date.parse(date), { weekday: 'short', day: 'numeric', month: 'short', year });
@@ -36,7 +36,7 @@ function Changes({ outcome, group }: { outcome: ScheduleOutcome; group: string }
   return (
     <>
       <p>
-        This is rule {rank} of {count} in {group}.{' '}
+        This is rule {rank} of {count} in {rule.group}. {hasNoEnd(rule) && <strong>It has no end. </strong>}
         {changes.length === 0 ? `Nothing changes up to ${day(until, 'numeric')}.` : 'The first days that change:'}
       </p>
       {[...alike.values()].map(({ days, before, after }) => (
@@ -81,7 +81,7 @@ export function Outcome({ panel, version, index, rule }: Props): VNode {
     <div class="outcome" role="status" aria-label="Once saved" aria-busy={answer?.rule !== rule}>
       <h3>Once saved</h3>
       {answer?.outcome ? (
-        <Changes outcome={answer.outcome} group={answer.rule.group} />
+        <Changes outcome={answer.outcome} rule={answer.rule} />
       ) : (
         <p class="muted">{answer ? `Not complete yet: ${answer.error}.` : 'Working it out…'}</p>
       )}

@@ -8,6 +8,7 @@ import { DeleteButton, Tick } from '../../parts/form-parts.js';
 import { Button, Field, IconButton, Segments, Select } from '../../parts/inputs.js';
 import { Card, Fault, Notice } from '../../parts/layout.js';
 import { TimeField } from './time-field.js';
+import { hasNoEnd } from './words.js';
 
 const KINDS = [
   ['daily', 'Daily'],
@@ -126,13 +127,24 @@ function Days({ rule, set }: Part): VNode {
     const chosen = WEEKDAY_NAMES.filter((each) => days.includes(each) !== (each === day));
     if (chosen.length > 0) set({ days: chosen.length === WEEKDAY_NAMES.length ? undefined : chosen });
   };
+  // The field of the last date is made anew when the form fills it in.
+  const [fills, setFills] = useState(0);
+  const setBoth = (day: string | undefined): void => {
+    set({ from: day, to: day });
+    setFills(fills + 1);
+  };
+  // A period with one date most likely means that day.
+  const isOneDay = rule.kind === 'period' && rule.from === rule.to;
   const date = (key: 'from' | 'to', label: string): VNode => (
     <Field
+      key={key === 'to' ? fills : key}
       label={label}
       type="date"
       max="9999-12-31"
       defaultValue={rule[key]}
-      onInput={(event) => set({ [key]: event.currentTarget.value || undefined })}
+      onInput={({ currentTarget: { value } }) =>
+        key === 'from' && isOneDay ? setBoth(value || undefined) : set({ [key]: value || undefined })
+      }
     />
   );
   return (
@@ -146,6 +158,12 @@ function Days({ rule, set }: Part): VNode {
         {date('from', 'First date')}
         {date('to', 'Last date')}
       </div>
+      {rule.mode === 'off' && hasNoEnd(rule) && (
+        <div class="tools">
+          <strong class="caution grow">With no last date, this rule keeps {rule.group} off for ever.</strong>
+          <Button label="Only the first date" onClick={() => setBoth(rule.from)} />
+        </div>
+      )}
     </>
   );
 }

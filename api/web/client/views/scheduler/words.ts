@@ -22,13 +22,22 @@ function timesText({ kind, start, end, calendar, match }: ScheduleDraft): string
   return start === undefined ? 'All day' : capitalised(`${start} – ${end}`);
 }
 
+export const hasNoEnd = ({ from, to, yearly }: ScheduleDraft): boolean =>
+  from !== undefined && to === undefined && !yearly;
+
 function datesText({ kind, from, to, yearly, start, end }: ScheduleDraft): string {
   const parts = { day: 'numeric', month: 'short', year: yearly ? undefined : 'numeric' } as const;
   const bound = (date: string | undefined, time: string | undefined): string | undefined =>
     date && [calendarText(Date.parse(date), parts), kind === 'period' && time].filter(Boolean).join(' ');
   const [first, last] = [bound(from, start), bound(to, end)];
   const span =
-    first && last ? (first === last ? first : `${first} – ${last}`) : first ? `from ${first}` : last && `until ${last}`;
+    first && last
+      ? first === last
+        ? first
+        : `${first} – ${last}`
+      : first
+        ? `from ${first}${yearly ? '' : ', no end'}`
+        : last && `until ${last}`;
   return span ? `${span}${yearly ? ', yearly' : ''}` : '';
 }
 
