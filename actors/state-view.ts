@@ -53,6 +53,8 @@ export interface StateView {
   /** Whether a datapoint's value is only the last known: `STALE` holds, or its server is not online yet. */
   isStale(point: string): boolean;
   stalePoints(): Iterable<string>;
+  /** How long a stale datapoint had been silent when it became so. 0 if silence is not the only cause. */
+  silentMs(point: string): number;
   /** By name. */
   alarms(): AlarmView[];
   heldPoints(): HoldView[];

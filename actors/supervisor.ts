@@ -78,6 +78,10 @@ export class Supervisor implements StateView {
     return this.core.timeline.now;
   }
 
+  silentMs(point: string): number {
+    return this.server(splitPoint(point).server).state === 'online' ? this.datapoints.silentMs(point) : 0;
+  }
+
   get values(): ReadonlyMap<string, string> {
     return this.core.values.all;
   }

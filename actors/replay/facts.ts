@@ -26,6 +26,10 @@ export interface Fact {
   readonly isStale?: true;
   /** It had been so for this long. */
   readonly forMs?: number;
+  /** It may have been so for longer than `forMs`. */
+  readonly mayBeLonger?: boolean;
+  /** What its bound was worked out from. */
+  readonly boundFrom?: readonly string[];
   /** It was so, but had not yet lasted as long as a FOR asks. */
   readonly isTooRecent?: true;
 }
@@ -57,7 +61,7 @@ function termFacts(rule: AnyRule, term: Term, scope: Scope, isTrue: boolean): Fa
   const [order, bound] = [term.operator, term.bound?.(scope)];
   const isOrdered = order !== undefined && order !== '=' && order !== '!=';
   if (isOrdered && bound !== undefined && toNumber(bound) !== undefined && toNumber(fact.value ?? '') !== undefined)
-    return [{ ...fact, test: { order, bound, holds: isTrue } }];
+    return [{ ...fact, test: { order, bound, holds: isTrue }, boundFrom: term.subjects.slice(1) }];
   const lacking = term.subjects.slice(1).filter((each) => scope.read(each) === undefined);
   return [fact, ...(bound === undefined ? lacking.map((each) => valueFact(each, scope)) : [])];
 }
@@ -74,8 +78,18 @@ function conditionFacts(rule: AnyRule, condition: Condition, scope: Scope, wante
 export const ruleFacts = (rule: AnyRule, scope: Scope): Fact[] =>
   conditionFacts(rule, rule.condition, scope, holds(rule.condition, scope));
 
+/** A sensor has been silent for its `maxAgeMinutes` before a FOR on its STALE begins to count. */
+export const withSilence = (supervisor: Supervisor, facts: readonly Fact[]): Fact[] =>
+  facts.map((fact) => {
+    const { subject, value, forMs } = fact;
+    if (!forMs || value !== 'ON' || !subject.startsWith(STALE_PREFIX)) return fact;
+    const silentMs = supervisor.silentMs(subject.slice(STALE_PREFIX.length));
+    return silentMs ? { ...fact, forMs: forMs + silentMs, mayBeLonger: true } : fact;
+  });
+
 /** Why a WHILE rule is in its state. An inactive one that `hasJustActed` was ended by its UNTIL, if that holds. */
-export function whileFacts({ whileActors }: Supervisor, rule: WhileRule, scope: Scope, hasJustActed: boolean): Fact[] {
+export function whileFacts(supervisor: Supervisor, rule: WhileRule, scope: Scope, hasJustActed: boolean): Fact[] {
+  const { whileActors } = supervisor;
   const [name = ''] = [...whileActors.rules].find(([, each]) => each === rule) ?? [];
   const of = (condition: Condition | undefined, wanted: boolean): Fact[] =>
     condition ? conditionFacts(rule, condition, scope, wanted) : [];
@@ -85,7 +99,7 @@ export function whileFacts({ whileActors }: Supervisor, rule: WhileRule, scope: 
       : hasJustActed
         ? [of(rule.until, true), of(rule.condition, false)]
         : [of(rule.condition, false), of(rule.until, true)];
-  return first.length > 0 ? first : second;
+  return withSilence(supervisor, first.length > 0 ? first : second);
 }
 
 /** What a formula read in the branch that it took, with the operands of other LETs in place of those. */

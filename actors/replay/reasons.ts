@@ -1,7 +1,7 @@
 import { setLatest } from '../../machines/common/bounded-map.js';
 import { ruleRun, stepCause } from '../steps.js';
 import type { Archive, RecordedEntry } from './archive.js';
-import { type Fact, formulaFacts, ruleFacts, whileFacts } from './facts.js';
+import { type Fact, formulaFacts, ruleFacts, whileFacts, withSilence } from './facts.js';
 import { Playback, type Sandbox } from './playback.js';
 
 const ENTRIES_REMEMBERED = 500;
@@ -19,8 +19,10 @@ async function playAgain(playback: Playback, { seq, steps }: RecordedEntry): Pro
     if (ruleRun(step) !== undefined) runsOf.set(stepCause(step), [...(runsOf.get(stepCause(step)) ?? []), index]);
   sandbox.probe = ({ now }, event) => {
     for (const index of runsOf.get(event) ?? []) {
-      const rule = sandbox.supervisor?.site.ruleSet.byId(ruleRun(steps[index]) ?? '');
-      if (rule && rule.kind === undefined && rule.script?.name === undefined) found.set(index, ruleFacts(rule, now));
+      const { supervisor } = sandbox;
+      const rule = supervisor?.site.ruleSet.byId(ruleRun(steps[index]) ?? '');
+      if (supervisor && rule && rule.kind === undefined && rule.script?.name === undefined)
+        found.set(index, withSilence(supervisor, ruleFacts(rule, now)));
     }
   };
   sandbox.decisionProbe = (rule, scope, index) => {

@@ -1,4 +1,5 @@
 import type { Zone } from '../../machines/calendar/zone.js';
+import { MINUTE_MS } from '../../machines/common/durations.js';
 import { didYouMean, listed } from '../../machines/common/text.js';
 import { UserError } from '../../machines/common/user-error.js';
 import { holds, termsOf } from '../../machines/rules/condition.js';
@@ -6,11 +7,14 @@ import type { RuleSet } from '../../machines/rules/rule-set.js';
 import type { Rule } from '../../machines/rules/rule.js';
 import type { AnyRule } from '../../machines/rules/rule.js';
 import { asEvent, ruleRun, stepCause } from '../steps.js';
+import type { Supervisor } from '../supervisor.js';
 import type { Archive } from './archive.js';
 import { describeStep } from './describe.js';
 import { type JournalStep, stepsBack } from './entries.js';
 import { type Fact, formulaFacts, ruleFacts, whileFacts } from './facts.js';
 import { needle, rulePlace } from './names.js';
+import { blockedGroup, type RuleObstacle } from './obstacle.js';
+import { outageAt } from './outages.js';
 import { Playback, supervisorAt } from './playback.js';
 import { countsOf, standingOf } from './standing.js';
 import { evaluateAgain, flattened, LOOK_BACK_INPUTS, type TermSeen, termsSeen, traceReads } from './terms-seen.js';
@@ -41,6 +45,8 @@ export interface RuleExplanation {
   readonly terms?: readonly TermSeen[];
   /** For a WHILE rule, a LET or a DEFAULT, which follow no event: how it stood then. */
   readonly standing?: string;
+  /** What was in its way at the time asked about. */
+  readonly obstacle?: RuleObstacle;
   /** Only `withFacts`: why it stood so. */
   readonly facts?: readonly Fact[];
 }
@@ -111,17 +117,44 @@ async function occasionAt(
   return { seq, at, event: describeStep(place.step, zone), ...seen };
 }
 
-/** Explains why the rule at `FILE:LINE` fired or did not, the last time up to input `toSeq` that it could have. */
+/** Whether an occasion lies before the minute that ends with the time asked about. */
+export const isBefore = (occasion: Pick<RuleEvaluation, 'at'>, askedAt: number): boolean =>
+  askedAt - occasion.at >= MINUTE_MS;
+
+/**
+ * Explains why the rule at `FILE:LINE` fired or did not, the last time up to input `toSeq` that it could have. `at` is
+ * the time asked about, if that is how the input was chosen.
+ */
 export async function whyNot(
   archive: Archive,
   place: string,
   toSeq: number,
   zone: Zone,
-  { showsRules = true, withFacts = false } = {},
+  {
+    showsRules = true,
+    withFacts = false,
+    at,
+  }: { showsRules?: boolean; withFacts?: boolean; at?: number | undefined } = {},
 ): Promise<RuleExplanation> {
   const supervisor = await supervisorAt(archive, toSeq);
+  const rule = findRule(supervisor.site.ruleSet, place, showsRules);
+  const explanation = await explainRule(archive, supervisor, rule, toSeq, zone, withFacts);
+  if (at === undefined || explanation.occasions.some((each) => each.outcome === 'fired' && !isBefore(each, at)))
+    return explanation;
+  const outage = outageAt(archive.journal, toSeq, at);
+  const obstacle = outage ? ({ kind: 'outage', ...outage } as const) : blockedGroup(supervisor, rule, at);
+  return obstacle ? { ...explanation, obstacle } : explanation;
+}
+
+async function explainRule(
+  archive: Archive,
+  supervisor: Supervisor,
+  rule: AnyRule,
+  toSeq: number,
+  zone: Zone,
+  withFacts: boolean,
+): Promise<RuleExplanation> {
   const { core } = supervisor;
-  const rule = findRule(core.site.ruleSet, place, showsRules);
   if (rule.kind !== undefined)
     return {
       rule: rule.id,

@@ -1,5 +1,6 @@
 // What needs a person, besides the open alarms. Turning a built-in alarm off or shelving it hides nothing here.
 import type { StateView } from '../../actors/state-view.js';
+import type { AlarmContext } from '../../machines/alarms/alarm-machine.js';
 import { builtInAlarmOf, CONTROLLER_ALARM_POINTS } from '../../machines/alarms/built-in.js';
 import { SECOND_MS } from '../../machines/common/durations.js';
 import { isError } from '../../machines/common/findings.js';
@@ -82,8 +83,20 @@ function* ofSensors(controller: Controller, state: StateView): Iterable<Found> {
   };
 }
 
+/** Shelving silences an alarm, and mends nothing. */
+function* ofShelved(state: StateView, found: readonly Found[]): Iterable<Found> {
+  const listed = new Set(found.map(({ alarm }) => alarm));
+  for (const { kind, name, snapshot } of state.actors()) {
+    if (kind !== 'alarm' || snapshot.value !== 'shelved' || listed.has(name)) continue;
+    const { text, causes } = snapshot.context as AlarmContext;
+    const detail = `The alarm ${name} is shelved, and its cause is still there`;
+    if (causes.length > 0) yield { kind: 'shelved', tone: 'warn', text: text || name, detail };
+  }
+}
+
 function findConcerns(controller: Controller, state: StateView): Concern[] {
-  const told = new Set(state.alarms().flatMap((alarm) => (alarm.state === 'shelved' ? [] : alarm.name)));
+  const alarms = state.alarms();
+  const told = new Set(alarms.flatMap((alarm) => (alarm.state === 'shelved' ? [] : alarm.name)));
   const kinds = [
     ofController(state),
     ofLeaks(state),
@@ -91,8 +104,8 @@ function findConcerns(controller: Controller, state: StateView): Concern[] {
     ofFiles(controller),
     ofSensors(controller, state),
   ];
-  return kinds
-    .flatMap((found) => [...found])
+  const found = kinds.flatMap((each) => [...each]);
+  return [...found, ...(told.size < alarms.length ? ofShelved(state, found) : [])]
     .flatMap(({ alarm = '', ...concern }) => (told.has(alarm) ? [] : concern))
     .sort((a, b) => Number(b.tone === 'bad') - Number(a.tone === 'bad'));
 }

@@ -31,14 +31,29 @@ function controlOf(kind: PointKind, { unit }: PointInfo, isWritable: boolean): D
 }
 
 /** A rule's place means little to a caretaker, and its text is for administrators. What it follows says why. */
-function followedBy(catalogue: PointCatalogue, hold: HoldDetails | undefined): string[] | undefined {
+function pointsFollowed(catalogue: PointCatalogue, hold: HoldDetails | undefined): string[] | undefined {
   const rule = hold?.placedBy === 'whileRule' ? catalogue.state.site.ruleSet.byId(hold.by) : undefined;
   if (rule?.kind !== 'WHILE') return undefined;
   const points = [...new Set(namedBy(rule).filter(isPointSubject).map(pointOf))];
-  return points.length > MOST_FOLLOWED_NAMED ? undefined : points.map((point) => catalogue.info(point).label || point);
+  return points.length > MOST_FOLLOWED_NAMED ? undefined : points;
 }
 
-export function deviceOf(catalogue: PointCatalogue, point: string): Device {
+/** As in `because of Wind (now 16 m/s)`. Undefined unless a WHILE rule holds the datapoint. */
+export function holdReason(catalogue: PointCatalogue, held: string): string | undefined {
+  const { state } = catalogue;
+  const causes = pointsFollowed(catalogue, state.holdOn(held))?.map((point) => {
+    const [info, value] = [catalogue.info(point), state.values.get(pointSubject(point))];
+    const reading =
+      value === undefined || state.isStale(point) ? 'no fresh reading' : `now ${readingText(value, info)}`;
+    return `${info.label || point} (${reading})`;
+  });
+  return causes?.length ? `because of ${causes.join(' and ')}` : undefined;
+}
+
+/** Since when nothing has come from a silent datapoint, if that is known. */
+export type SilenceOf = (point: string) => number | undefined;
+
+export function deviceOf(catalogue: PointCatalogue, point: string, silenceOf?: SilenceOf): Device {
   const { state, topology } = catalogue;
   const info = catalogue.info(point);
   const { value, writable } = catalogue.describe(point);
@@ -53,8 +68,9 @@ export function deviceOf(catalogue: PointCatalogue, point: string): Device {
     value: value === null || doubt === 'failed' || isFailureWord(value) ? null : readingText(value, {}),
     reading: value === null ? null : readingText(value, info),
     doubt,
+    silentSince: doubt === 'silent' ? silenceOf?.(point) : undefined,
     isWritable: writable,
     hold,
-    holdFollows: followedBy(catalogue, hold),
+    holdFollows: pointsFollowed(catalogue, hold)?.map((each) => catalogue.info(each).label || each),
   };
 }

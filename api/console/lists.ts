@@ -7,7 +7,7 @@ import { byUrgency } from '../alarms/urgency.js';
 import type { PointCatalogue } from '../controller/point-catalogue.js';
 import { shownId } from '../inspector/actor-name.js';
 import type { ActorRow, LastChange, Matches, Search, ValueRow } from '../web/protocol.js';
-import { doubtOf } from './devices.js';
+import { doubtOf, type SilenceOf } from './devices.js';
 import { readingText } from './readings.js';
 
 export const collator = new Intl.Collator('en', { numeric: true });
@@ -62,6 +62,7 @@ export function listValues(
   catalogue: PointCatalogue,
   { search, limit }: Search,
   changeOf: (subject: string) => LastChange | undefined,
+  silenceOf?: SilenceOf,
 ): Matches<ValueRow> {
   const { state } = catalogue;
   const matches = matcher(search);
@@ -77,12 +78,14 @@ export function listValues(
   }
   const rows = firstByName(found, limit, ([name]) => name).map(([name, value, subject]): ValueRow => {
     const isPoint = isPointSubject(subject);
+    const doubt = isPoint ? doubtOf(state, name) : undefined;
     return {
       name,
       label: labelOf(name) || undefined,
       value: readingText(value, isPoint ? catalogue.info(name) : {}),
       stored: value.length <= LIMITS.nameLength ? value : undefined,
-      doubt: isPoint ? doubtOf(state, name) : undefined,
+      doubt,
+      silentSince: doubt === 'silent' ? silenceOf?.(name) : undefined,
       isWritable: isPoint ? catalogue.describe(name).writable : !state.site.ruleSet.derivationOf(subject),
       hold: state.holdOn(name),
       changed: changeOf(subject),

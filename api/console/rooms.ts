@@ -1,7 +1,7 @@
 // Sorts the datapoints that the site or a driver describes into rooms.
 import type { PointCatalogue } from '../controller/point-catalogue.js';
 import type { Room, RoomList, RoomSearch } from '../web/protocol.js';
-import { deviceOf } from './devices.js';
+import { deviceOf, type SilenceOf } from './devices.js';
 import { collator, matcher } from './lists.js';
 
 const MOST_ROOMS_OFFERED = 1000;
@@ -60,7 +60,7 @@ export class Rooms {
       .slice(0, MOST_ROOMS_OFFERED);
   }
 
-  list(catalogue: PointCatalogue, { search, limit, room, onlyUnusual }: RoomSearch): RoomList {
+  list(catalogue: PointCatalogue, { search, limit, room, onlyUnusual }: RoomSearch, silenceOf?: SilenceOf): RoomList {
     const { state } = catalogue;
     const matches = matcher(search);
     const isWanted = ({ point, text }: Entry): boolean =>
@@ -71,7 +71,9 @@ export class Rooms {
       if (room !== undefined && entries.name !== room) continue;
       if (total < limit) entries.sorted ??= [...entries.listed, ...entries.others.sort(byLabel)];
       const found = (entries.sorted ?? [...entries.listed, ...entries.others]).filter(isWanted);
-      const devices = found.slice(0, Math.max(0, limit - total)).map(({ point }) => deviceOf(catalogue, point));
+      const devices = found
+        .slice(0, Math.max(0, limit - total))
+        .map(({ point }) => deviceOf(catalogue, point, silenceOf));
       if (devices.length > 0) rooms.push({ name: entries.name, devices });
       total += found.length;
     }

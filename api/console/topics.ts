@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import { z } from 'zod';
 import { scrub } from '../../actors/runtime/deployment.js';
 import type { StateView } from '../../actors/state-view.js';
+import { pointSubject } from '../../machines/rules/subjects.js';
 import { byUrgency, countByState } from '../alarms/urgency.js';
 import type { Controller } from '../controller/controller.js';
 import { hasPrograms, type LoadedSite } from '../controller/load-site.js';
@@ -40,6 +41,7 @@ export class TopicReader {
   private readonly rooms = new Rooms();
   /** Made when the table is first opened, so that until then inputs pay nothing for it. */
   private lastChanges: LastChanges | undefined;
+  private lastStale: LastChanges | undefined;
 
   constructor(
     private readonly controller: Controller,
@@ -49,8 +51,13 @@ export class TopicReader {
 
   /** Rises when an answer has changed without an input. */
   get revision(): number {
-    return this.lastChanges?.revision ?? 0;
+    return (this.lastChanges?.revision ?? 0) + (this.lastStale?.revision ?? 0);
   }
+
+  private readonly silenceOf = (point: string): number | undefined => {
+    const change = (this.lastStale ??= new LastChanges(this.controller, 'staleness')).of(pointSubject(point));
+    return change && 'at' in change ? change.at - this.controller.state.silentMs(point) : undefined;
+  };
 
   read(topic: Topic, argument: unknown, viewer: Viewer): Topics[Topic][1] {
     const { controller, pages } = this;
@@ -68,12 +75,17 @@ export class TopicReader {
       case 'alarms':
         return listAlarms(controller.state, readBody(search, argument));
       case 'rooms':
-        return this.rooms.list(catalogueOf(controller), readBody(roomSearch, argument));
+        return this.rooms.list(catalogueOf(controller), readBody(roomSearch, argument), this.silenceOf);
       case 'roomNames':
         return this.rooms.names(catalogueOf(controller));
       case 'values': {
         const changes = (this.lastChanges ??= new LastChanges(controller));
-        return listValues(catalogueOf(controller), readBody(search, argument), (subject) => changes.of(subject));
+        return listValues(
+          catalogueOf(controller),
+          readBody(search, argument),
+          (subject) => changes.of(subject),
+          this.silenceOf,
+        );
       }
       case 'actors':
         return listActors(controller.state, readBody(search, argument));

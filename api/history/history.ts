@@ -116,7 +116,7 @@ export class History implements Archive {
   }
 
   /** A real clock wakes a little late, so what happened "at 03:00" includes the rest of that second. */
-  private endOf(flag: string, text: string | undefined): number | undefined {
+  endOf(flag: string, text: string | undefined): number | undefined {
     const at = timeOption(flag, text, this.zone);
     return at === undefined || text?.includes('.') ? at : at + LAST_MS_OF_SECOND;
   }

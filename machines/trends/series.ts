@@ -56,3 +56,11 @@ export function stateAfter(state: SeriesState, event: TrendEvent): SeriesState {
 }
 
 export const closingOf = ({ opening, events }: Track): SeriesState => events.reduce(stateAfter, opening);
+
+export type Aspect = 'value' | 'staleness';
+
+/** What an event says of an aspect of its series. Undefined if nothing. */
+export function aspectOf({ kind, value }: TrendEvent, aspect: Aspect): string | null | undefined {
+  if (aspect === 'value') return kind === 'value' ? value : undefined;
+  return kind === 'stale' || kind === 'fresh' ? kind : undefined;
+}

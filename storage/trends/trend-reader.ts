@@ -2,10 +2,12 @@ import type { JournalAccess } from '../../actors/replay/entries.js';
 import { DAY_MS, HOUR_MS } from '../../machines/common/durations.js';
 import { addStretches, hourOf, type Hours } from '../../machines/trends/hours.js';
 import {
+  aspectOf,
   guardsOf,
   RECORDING_SERIES,
   UNSET,
   utcDayOf,
+  type Aspect,
   type SeriesState,
   type Track,
   type TrendEvent,
@@ -119,16 +121,16 @@ export class TrendReader {
     return { opening, events: all.flat() };
   }
 
-  /** When a series took its last value, if that is among the changes that are kept. */
-  async lastChangeAt(subject: string): Promise<number | undefined> {
+  /** When a series took its last value or staleness, if that is among the changes that are kept. */
+  async lastChangeAt(subject: string, aspect: Aspect = 'value'): Promise<number | undefined> {
     const { first, last } = this.stored;
     const series = this.stored.series.get(subject);
     let found: TrendEvent | undefined;
     let events = this.recent.get(subject) ?? [];
     for (let to = last?.id ?? 0; ; to -= BATCHES_IN_PAGE) {
       // A checkpoint repeats values that have not changed.
-      for (const event of events.filter(({ kind }) => kind === 'value').reverse()) {
-        if (found && event.value !== found.value) return found.at;
+      for (const event of events.filter((each) => aspectOf(each, aspect) !== undefined).reverse()) {
+        if (found && aspectOf(event, aspect) !== aspectOf(found, aspect)) return found.at;
         found = event;
       }
       if (!series || !first || to < first.id) return found?.at;

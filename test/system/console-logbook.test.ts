@@ -39,7 +39,7 @@ test("the school's logbook is read, searched, turned back a day, and asked why a
   await textOf(lines).toMatch(/^(C1 radiator .*\n?)+$/);
   await button('The day before').click();
   await textOf(entries.getByRole('heading').first()).toBe('Yesterday');
-  await textOf(lines.first()).toMatch(/^C1 radiator (opened: .* below|closed: .* above) \d+\.\d$/);
+  await textOf(lines.first()).toMatch(/^C1 radiator (opened: .* below|closed: .* above) \d+\.\d(, since .*)?$/);
   await textOf(page.getByRole('main')).toContain("Searched back to the logbook's beginning");
   await page.reload();
   await textOf(entries.getByRole('heading').first()).toBe('Yesterday');
@@ -59,6 +59,14 @@ test("the school's logbook is read, searched, turned back a day, and asked why a
   await expectAccessible(page);
   await button(/^Hall bell Depends on drill/).click();
   await textOf(card('Why')).toMatch(/It did not fire.* Outdoors wind at 4 m\/s is not above 30\./);
+
+  await button('Why did a rule not fire?').click();
+  await card('Which rule?').getByRole('searchbox').fill('bell');
+  await page.getByLabel('When?').fill(`${new Date(Date.now() - 86_400_000).toISOString().slice(0, 10)}T11:11`);
+  await button(/^Hall bell Depends on the bell schedule/).click();
+  await textOf(card('Why').locator('.outcome strong')).toMatch(
+    /^(It did not fire at 11:11|The bell schedule was kept off)[^\n]*$/,
+  );
 
   await button('Raw steps').click();
   await page.getByLabel('A name, or events.txt:12').fill('k.c3.valve');

@@ -22,13 +22,13 @@ test('the school’s caretaker reads a room, is refused by the wind lock, and ov
   expect(await thermometer.locator('.emblem').getAttribute('data-icon')).toBe('thermometer');
   expect(await thermometer.locator('.sparkline path').getAttribute('d')).toMatch(/^M[\d. ]+h0(L[\d. ]+){3,}$/);
   await textOf(tileIn(card('C2'), 'Temperature')).toMatch(/failed\s+the device gives no value/);
-  await textOf(tileIn(card('Kitchen'), 'Freezer')).toMatch(/°C\s+stale\s+no recent reading/);
+  await textOf(tileIn(card('Kitchen'), 'Freezer')).toMatch(/°C\s+stale\s+(nothing heard since|no recent reading)/);
 
   const blinds = tileIn(card('Outdoors'), 'South blinds');
   await textOf(blinds).toMatch(/locked by events.txt:\d+, until its condition on Wind changes/);
   await button('South blinds: down').press('Enter');
   await textOf(blinds.getByRole('alert')).toMatch(
-    /^South blinds was not changed: it is locked at up by events.txt:\d+/,
+    /^South blinds was not changed: it is locked at up because of Wind \(.*\); the rule is events.txt:\d+/,
   );
   expect((await points())['k.autom.1']).toMatch(/up$/);
   expect(await blinds.getByRole('button', { name: 'End override' }).count()).toBe(0);

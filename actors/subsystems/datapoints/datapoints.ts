@@ -91,6 +91,17 @@ export class Datapoints implements Subsystem {
     return known;
   }
 
+  /** Its `maxAgeMinutes`, if it is stale for having passed them with a sound value. */
+  silentMs(point: string): number {
+    const {
+      site: { pointSettings },
+      values,
+    } = this.core;
+    const value = values.get(pointSubject(point));
+    const hasFailed = value !== undefined && pointSettings.isFailure(point, value);
+    return this.doubted.get(point) === 'tooOld' && !hasFailed ? (pointSettings.maxAgeMs(point) ?? 0) : 0;
+  }
+
   /** Whether a report would change nothing and raise nothing. */
   isRedundant(point: string, value: string): boolean {
     return (

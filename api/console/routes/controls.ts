@@ -10,6 +10,7 @@ import { HOLD_ENDS, type HoldEnd } from '../../../machines/holds/addresses.js';
 import { isVariableSubject } from '../../../machines/rules/subjects.js';
 import type { Controller } from '../../controller/controller.js';
 import { requestText } from '../../controller/requests.js';
+import { catalogueOf } from '../../controller/point-catalogue.js';
 import { allow, allowWithPages } from '../../http/access.js';
 import { HttpError } from '../../http/http-error.js';
 import { readBody } from '../../http/read-request.js';
@@ -17,6 +18,7 @@ import { loggerTable } from '../../loggers/logger-table.js';
 import { tableText } from '../../loggers/table-text.js';
 import type { Receipt } from '../../types.js';
 import type { Pages } from '../pages.js';
+import { holdReason } from '../devices.js';
 import { quotedLiteral, raiseFrom, sessionOfRequest, userEvent } from '../visits.js';
 
 type OnPage = { Params: { page: string; control: string } };
@@ -52,12 +54,25 @@ export function controlRoutes(controller: Controller, pages: Pages): void {
     return pages.control({ caller, session: sessionOfRequest(request) }, params.page, params.control);
   };
 
-  function writePoint(request: FastifyRequest, name: string, value: string): Promise<Receipt> {
+  async function writePoint(request: FastifyRequest, name: string, value: string): Promise<Receipt> {
     const { server, point } = splitPoint(name.toLowerCase());
     const table = controller.site.site.points.get(server);
     const refusal = table ? writeRefusal(table(point), value) : 'site.yaml declares no such server';
     if (refusal !== undefined) throw new UserError(`${name} was not written: ${refusal}`);
-    return raiseFrom(controller, request, userEvent(name, value));
+    try {
+      return await raiseFrom(controller, request, userEvent(name, value));
+    } catch (error) {
+      // An account that is kept to pages sees no other readings.
+      if (!(error instanceof UserError) || request.caller.pages) throw error;
+      const reason = holdReason(catalogueOf(controller), name.toLowerCase());
+      if (reason === undefined) throw error;
+      throw new UserError(
+        error.message.replace(
+          /(: it is locked.*) by (\S+)$/,
+          (_, locked: string, rule: string) => `${locked} ${reason}; the rule is ${rule}`,
+        ),
+      );
+    }
   }
 
   /** What a rule has placed is the installer's to end. */

@@ -1,5 +1,6 @@
 import { describeInput, preciseTime } from '../../../actors/replay/describe.js';
 import type { Keeper } from '../../../actors/replay/keepers.js';
+import { describeObstacle } from '../../../actors/replay/obstacle.js';
 import type { TermSeen, ValueSeen } from '../../../actors/replay/terms-seen.js';
 import { type RuleExplanation, type RuleOutcome, whyNot } from '../../../actors/replay/why-not.js';
 import { type Explanation, why } from '../../../actors/replay/why.js';
@@ -99,7 +100,8 @@ export function explain(site: string, name: string | undefined, { data, rule, at
     const { zone } = history;
     const seq = history.typedSeq('--at', at);
     if (rule !== undefined) {
-      const answer = await whyNot(history, rule, seq, zone);
+      const { obstacle, ...answer } = await whyNot(history, rule, seq, zone, { at: history.endOf('--at', at) });
+      if (obstacle) console.error(describeObstacle(obstacle, (time) => zone.format(time)));
       printAnswer(json, answer, ruleLines(answer, zone));
     } else if (name !== undefined) {
       const answer = await why(history, name, seq, zone);

@@ -67,7 +67,9 @@ export function explanation(
 ): Promise<object> {
   const [{ name, rule }, seq, words] = [query, seqAsked(history, query), wordingOf(controller)];
   if (name !== undefined && rule === undefined) return plainWhy(history, name, seq, history.zone, words);
-  if (rule !== undefined && name === undefined) return plainWhyNot(history, rule, seq, history.zone, words, showsRules);
+  const at = query['seq'] === undefined ? (history.endOf('at', query['at']) ?? Date.now()) : undefined;
+  if (rule !== undefined && name === undefined)
+    return plainWhyNot(history, rule, seq, history.zone, words, showsRules, at);
   throw new UserError('give either name or rule');
 }
 

@@ -1,6 +1,7 @@
 // Picks out of a journal entry what a person would call an event, and says it.
 import type { RecordedEntry } from '../../../actors/replay/archive.js';
 import { heldWriteOf, writeOf } from '../../../actors/replay/names.js';
+import type { Outage } from '../../../actors/replay/outages.js';
 import {
   asAgain,
   asChange,
@@ -9,18 +10,23 @@ import {
   asHeld,
   asNote,
   asStale,
+  asWake,
   ruleRun,
   shownLine,
   type Step,
   stepCause,
   THE_INPUT,
 } from '../../../actors/steps.js';
+import type { Zone } from '../../../machines/calendar/zone.js';
+import { HOLD_ENDS, type HoldEnd, holdSubject } from '../../../machines/holds/addresses.js';
 import { reportsOf } from '../../../machines/inputs.js';
 import { toNumber } from '../../../machines/rules/comparison.js';
 import { parseRuleId } from '../../../machines/rules/rule.js';
 import { isPointSubject, isVariableSubject, pointOf, pointSubject } from '../../../machines/rules/subjects.js';
 import { withoutUrlKeys } from '../../../machines/services/url-keys.js';
+import type { Site } from '../../../machines/site/site.js';
 import type { LogbookLine } from '../../web/protocol.js';
+import { editText, timeText } from './plain-text.js';
 import { isSwitchValue, partsOf, type Wording } from './wording.js';
 
 export interface Happening extends Pick<LogbookLine, 'topic' | 'tone'> {
@@ -37,6 +43,15 @@ export interface Happening extends Pick<LogbookLine, 'topic' | 'tone'> {
 }
 
 type Told = Omit<Happening, 'index' | 'rule'>;
+
+/** What an entry does not tell by itself. */
+export interface Background {
+  readonly zone: Zone;
+  /** For a start. */
+  readonly outage?: Outage | undefined;
+  /** For a person's write: the site that was in force. */
+  readonly site?: Site | undefined;
+}
 
 interface Scene {
   readonly entry: RecordedEntry;
@@ -164,7 +179,7 @@ function change(scene: Scene): Told | undefined {
     case 'LOGOUT':
       return told('person', `${name} logged ${keyword === 'LOGIN' ? 'in' : 'out'}`);
     case 'EDIT':
-      return told('person', `${name} edited${byText(by)}${value && `: ${value}`}`);
+      return told('person', `${name} edited${byText(by)}${value && `: ${editText(value)}`}`);
     case 'ACCOUNTS':
       return told('person', `Accounts changed${byText(by)}: ${value.replace(/ \([\d:.TZ-]+\)$/, '')}`);
     case 'PAGE':
@@ -198,6 +213,8 @@ function remark({ entry: { steps }, step, words }: Scene, showsRules: boolean): 
   // The write that was held back has its own line.
   if (whole.includes(' was not written: ') && steps.some((each) => asHeld(each) && stepCause(each) === stepCause(step)))
     return undefined;
+  // So has each datapoint that became stale.
+  if (whole.startsWith('stale: ') && stepCause(step) === THE_INPUT) return undefined;
   const [, name, joint, rest] = ALARM_NOTE.exec(whole) ?? [];
   if (name !== undefined) {
     const text = (): string => (joint === ':' ? `Alarm “${rest}”` : `The ${whole}`);
@@ -205,6 +222,40 @@ function remark({ entry: { steps }, step, words }: Scene, showsRules: boolean): 
   }
   const tone = ({ info: undefined, warn: 'warn', error: 'bad' } as const)[note.level];
   return { topic: 'system', tone, text: () => (showsRules ? whole : whole.replace(/CALC\s*\(.*\)/is, 'its formula')) };
+}
+
+/** A hold that comes or goes beside another of its kind raises no event. */
+function unannouncedHold({ entry: { input, steps }, step, words, by }: Scene, { site }: Background): Told | undefined {
+  const [woken, user] = [asWake(step)?.actor, stepCause(step) === THE_INPUT ? asEvent(step)?.subject : undefined];
+  const name = woken?.startsWith('hold ') ? woken : input.type === 'event' && user?.startsWith('USER ') && user;
+  const point = name && partsOf(name)[1].toLowerCase();
+  if (!point || isAnnounced(steps, point)) return undefined;
+  const [subject, label] = [holdSubject('override', point), words.label(pointSubject(point))];
+  if (woken) return { subject, topic: 'device', text: () => `A timed hold on ${label} ran out` };
+  const isWritten = steps.some((each) => stepCause(each) === THE_INPUT && writeOf(each));
+  if (!isWritten || !site?.pointSettings.of(point).overrideMinutes) return undefined;
+  return { subject, by, topic: 'person', text: () => `${label} overridden${byText(by)}` };
+}
+
+const isAnnounced = (steps: readonly Step[], point: string): boolean =>
+  steps.some((step) =>
+    (['lock', 'override'] as const).some((kind) => asEvent(step)?.subject === holdSubject(kind, point)),
+  );
+
+function unannouncedEnd({ input, steps }: RecordedEntry, words: Wording): Told | undefined {
+  if (input.type !== 'message' || input.to !== HOLD_ENDS.name) return undefined;
+  const [{ kind, point }, { by }] = [input.message as HoldEnd, input];
+  if (isAnnounced(steps, point)) return undefined;
+  const subject = holdSubject(kind, point);
+  return { subject, by, topic: 'person', text: () => `${words.label(subject)} ended${byText(by)}` };
+}
+
+function uncleanStart({ input }: RecordedEntry, { outage, zone }: Background): Told | undefined {
+  if (input.type !== 'start' || !outage || outage.wasOrderly) return undefined;
+  const what = input.takeover ? 'The controller took over. The one before it' : 'The controller started. It';
+  const text = (): string =>
+    `${what} had not stopped in order, as in a power cut or a crash, and was last heard at ${timeText(outage.fromAt, zone)}`;
+  return { topic: 'system', tone: 'warn', text };
 }
 
 function ofInput({ input }: RecordedEntry): string | undefined {
@@ -216,10 +267,17 @@ function ofInput({ input }: RecordedEntry): string | undefined {
 }
 
 /** In the order in which they happened. A tick of the clock at which nothing else happened has none. */
-export function happeningsOf(entry: RecordedEntry, words: Wording, showsRules: boolean): Happening[] {
+export function happeningsOf(
+  entry: RecordedEntry,
+  words: Wording,
+  showsRules: boolean,
+  background: Background,
+): Happening[] {
   const { input, steps } = entry;
   const [own, sender] = [ofInput(entry), 'by' in input ? input.by : undefined];
-  const all: Happening[] = own === undefined ? [] : [{ index: THE_INPUT, topic: 'system', text: () => own }];
+  const plain: Told | undefined = own === undefined ? undefined : { topic: 'system', text: () => own };
+  const first = uncleanStart(entry, background) ?? unannouncedEnd(entry, words) ?? plain;
+  const all: Happening[] = first ? [{ ...first, index: THE_INPUT }] : [];
   for (const [index, step] of steps.entries()) {
     const cause = steps[stepCause(step)];
     // Requested actions run like a rule, under their sender's name.
@@ -228,7 +286,7 @@ export function happeningsOf(entry: RecordedEntry, words: Wording, showsRules: b
     const isUsers = cause && stepCause(cause) === THE_INPUT && asEvent(cause)?.subject.startsWith('USER ');
     const rule = !isRequest && parseRuleId(ruleRun(cause) ?? '') ? ruleRun(cause) : undefined;
     const scene = { entry, index, step, words, rule, by: !cause || isRequest || isUsers ? sender : undefined };
-    const told = write(scene) ?? change(scene) ?? remark(scene, showsRules);
+    const told = unannouncedHold(scene, background) ?? write(scene) ?? change(scene) ?? remark(scene, showsRules);
     if (told) all.push({ ...told, index, rule });
   }
   return all;

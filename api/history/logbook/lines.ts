@@ -1,13 +1,16 @@
 // Completes happenings with what other entries and a replay can tell: the device's answer, and the reason.
 import type { Archive, RecordedEntry } from '../../../actors/replay/archive.js';
 import { entriesOf } from '../../../actors/replay/entries.js';
+import type { Fact } from '../../../actors/replay/facts.js';
 import { writeOf } from '../../../actors/replay/names.js';
 import type { FactsOfRuns } from '../../../actors/replay/reasons.js';
-import { asAgain, asChange, asWake, stepCause } from '../../../actors/steps.js';
+import { asAgain, asChange, asEvent, asWake, ruleRun, type Step, stepCause } from '../../../actors/steps.js';
 import { reportsOf } from '../../../machines/inputs.js';
 import { compare } from '../../../machines/rules/comparison.js';
+import { isVariableSubject } from '../../../machines/rules/subjects.js';
 import type { LogbookLine } from '../../web/protocol.js';
 import { FOLLOWED_VALUE, type Happening } from './happenings.js';
+import { resendText } from './plain-text.js';
 import { capitalised, type Wording } from './wording.js';
 
 /** A device's answer is looked for in this many inputs after its command. */
@@ -27,6 +30,27 @@ export async function answersTo(archive: Archive, { seq, steps }: RecordedEntry)
   return answers;
 }
 
+/** The change that a variable's new value goes back to, through the rules that worked it out. */
+function sourceOf(steps: readonly Step[], step: Step): Step {
+  const run = steps[stepCause(step)];
+  const isWorkedOut = run && ruleRun(run) !== undefined && isVariableSubject(asChange(step)?.subject ?? '');
+  const trigger = isWorkedOut ? steps[stepCause(run)] : undefined;
+  return trigger && asEvent(trigger) ? sourceOf(steps, trigger) : step;
+}
+
+/** What has just moved a bound or a variable that a rule compared, where the facts do not name it. */
+function hiddenCause(steps: readonly Step[], run: number, facts: readonly Fact[], words: Wording): string | undefined {
+  const compared = new Set(facts.flatMap(({ subject, test, boundFrom = [] }) => (test ? [subject, ...boundFrom] : [])));
+  for (const step of compared.size > 0 ? steps.slice(0, run).reverse() : []) {
+    const moved = asEvent(step);
+    if (!moved || typeof moved.previous !== 'string' || !compared.has(moved.subject)) continue;
+    const source = asEvent(sourceOf(steps, step));
+    if (source && !facts.some(({ subject }) => subject === source.subject))
+      return words.change(source.subject, source.value);
+  }
+  return undefined;
+}
+
 function reasonOf(
   { steps }: RecordedEntry,
   { index, subject }: Happening,
@@ -42,9 +66,12 @@ function reasonOf(
     const formula = changed?.subject.startsWith('$') ? facts.get(causeOf(causeOf(trigger))) : undefined;
     return words.reason(formula?.length ? formula : changed ? [changed] : []);
   }
-  if (again) return again.reason;
+  if (again) return resendText(again.reason, words);
   const isAfterWait = asWake(steps[trigger])?.actor.startsWith('wait ');
-  return isAfterWait ? 'a wait ended' : words.reason(facts.get(run) ?? [], subject);
+  if (isAfterWait) return 'a wait ended';
+  const seen = facts.get(run) ?? [];
+  const [reason, cause] = [words.reason(seen, subject), hiddenCause(steps, run, seen, words)];
+  return cause === undefined ? reason : `${reason}, since ${cause}`;
 }
 
 /** `answerSeq` is the input in which the device answered, if the happening is a command and it has. */

@@ -3,18 +3,25 @@ import type { Archive } from '../../../actors/replay/archive.js';
 import { describeStep } from '../../../actors/replay/describe.js';
 import { entryAt } from '../../../actors/replay/entries.js';
 import { writeOf } from '../../../actors/replay/names.js';
+import { describeObstacle } from '../../../actors/replay/obstacle.js';
 import type { TermSeen } from '../../../actors/replay/terms-seen.js';
-import { whyNot } from '../../../actors/replay/why-not.js';
+import { isBefore, whyNot } from '../../../actors/replay/why-not.js';
 import { why } from '../../../actors/replay/why.js';
-import { asAgain, asChange, asCommand, asEvent, asWake, type Step } from '../../../actors/steps.js';
+import { asAgain, asChange, asCommand, asEvent, asStale, asWake, type Step } from '../../../actors/steps.js';
 import type { Zone } from '../../../machines/calendar/zone.js';
+import { pointSubject } from '../../../machines/rules/subjects.js';
 import type { PlainRuleAnswer, PlainValueAnswer, TermInWords } from '../../web/protocol.js';
+import { resendText, timeText, withPlainTimes } from './plain-text.js';
 import { capitalised, type Wording } from './wording.js';
 
 function stepInWords(step: Step, words: Wording): string | undefined {
   const [change, previous, write] = [asChange(step), asEvent(step)?.previous, writeOf(step)];
   if (asWake(step)?.actor.startsWith('FOR ')) return 'a timed condition had lasted long enough';
-  if (asAgain(step)) return `a kept write fell due, since ${asAgain(step)?.reason}`;
+  const [again, stale] = [asAgain(step), asStale(step)];
+  if (again) return `a kept write fell due, since ${resendText(again.reason, words)}`;
+  const doubted = stale ? pointSubject(stale.point) : change?.subject.startsWith('STALE ') && change.subject;
+  if (doubted)
+    return `${words.label(doubted)} ${(stale?.isStale ?? change?.value === 'ON') ? 'has no valid reading' : 'is reporting again'}`;
   if (write && !asCommand(step)?.isRefused)
     return `command to ${words.label(write.subject)}: ${words.verbs(write.subject, write.value)[0]}`;
   if (!change || change.value === null || (asEvent(step) && previous === undefined)) return undefined;
@@ -30,7 +37,7 @@ function stepInWords(step: Step, words: Wording): string | undefined {
 
 function reworded(archive: Archive, zone: Zone, words: Wording, seq: number, described: string): string {
   const step = entryAt(archive.journal, seq)?.steps.find((each) => describeStep(each, zone) === described);
-  return capitalised((step && stepInWords(step, words)) ?? described);
+  return capitalised((step && stepInWords(step, words)) ?? withPlainTimes(described, zone));
 }
 
 const termsInWords = (terms: readonly TermSeen[] | undefined, words: Wording): TermInWords[] | undefined =>
@@ -62,6 +69,7 @@ export async function plainWhy(
     chain: chain.map((link) => ({
       ...link,
       what: reworded(archive, zone, words, link.seq, link.what),
+      notes: link.notes.map((note) => withPlainTimes(note, zone)),
       terms: termsInWords(link.terms, words),
     })),
     keepers: keepers?.map((keeper) => ({ ...keeper, standing: undefined, terms: termsInWords(keeper.terms, words) })),
@@ -75,19 +83,29 @@ export async function plainWhyNot(
   zone: Zone,
   words: Wording,
   showsRules: boolean,
+  at?: number,
 ): Promise<PlainRuleAnswer> {
-  const { facts, occasions, terms, standing, ...rest } = await whyNot(archive, rule, seq, zone, {
+  const { facts, occasions, terms, standing, obstacle, ...rest } = await whyNot(archive, rule, seq, zone, {
     showsRules,
     withFacts: true,
+    at,
   });
+  const isEarlier = (occasion: { at: number }): boolean => at !== undefined && isBefore(occasion, at);
+  const isQuiet = at !== undefined && occasions.length > 0 && occasions.every(isEarlier) && standing === undefined;
+  const quiet = isQuiet
+    ? `it did not fire at ${timeText(at, zone)}: nothing that it waits for happened in that minute`
+    : undefined;
   return {
     ...rest,
+    verdict: obstacle ? describeObstacle(obstacle, (time) => timeText(time, zone)) : quiet,
     // A FOR is named by its rule text.
-    standing: standing?.replace(/FOR [^;]* was counting/g, 'a timed condition was counting'),
-    reason: words.reason(facts ?? []),
+    standing:
+      standing && withPlainTimes(standing.replace(/FOR [^;]* was counting/g, 'a timed condition was counting'), zone),
+    reason: words.reason((facts ?? []).map((fact) => ({ ...fact, mayBeLonger: true }))),
     terms: termsInWords(terms, words),
     occasions: occasions.map(({ facts: seen, ...occasion }) => ({
       ...occasion,
+      isEarlier: isEarlier(occasion),
       event: reworded(archive, zone, words, occasion.seq, occasion.event),
       reason: words.reason(seen ?? []),
       terms: termsInWords(occasion.terms, words) ?? [],

@@ -1,10 +1,13 @@
-import type { Archive, RecordedEntry, SeqRange } from '../../../actors/replay/archive.js';
+import type { RecordedEntry, SeqRange } from '../../../actors/replay/archive.js';
 import { entryAt, entryOf, pagesOf } from '../../../actors/replay/entries.js';
 import { TypedName, writeOf } from '../../../actors/replay/names.js';
+import { outageBefore } from '../../../actors/replay/outages.js';
 import { Reasons } from '../../../actors/replay/reasons.js';
+import { stepCause, THE_INPUT } from '../../../actors/steps.js';
 import { MINUTE_MS } from '../../../machines/common/durations.js';
 import type { LogbookLine, LogbookPage } from '../../web/protocol.js';
-import { type Happening, happeningsOf } from './happenings.js';
+import type { History } from '../history.js';
+import { type Background, type Happening, happeningsOf } from './happenings.js';
 import { ANSWER_INPUTS, answersTo, lineOf } from './lines.js';
 import { RepeatedWrites } from './repeats.js';
 import { happeningMatcher, type LogbookFilter } from './search.js';
@@ -41,9 +44,17 @@ interface Findings {
 
 const hasRule = ({ happenings }: Found): boolean => happenings.some(({ rule }) => rule !== undefined);
 
+async function backgroundOf(history: History, entry: RecordedEntry): Promise<Background> {
+  const { journal, zone } = history;
+  const isWrite =
+    entry.input.type === 'event' && entry.steps.some((step) => stepCause(step) === THE_INPUT && writeOf(step));
+  const id = isWrite ? journal.siteAt(entry.seq) : undefined;
+  return { zone, outage: outageBefore(journal, entry), site: id === undefined ? undefined : await history.site(id) };
+}
+
 /** Goes back through the journal until a limit is met. */
 async function find(
-  archive: Archive,
+  archive: History,
   query: LogbookQuery,
   words: Wording,
   limits: typeof PAGE_LIMITS,
@@ -71,7 +82,9 @@ async function find(
       if (lines - repeated.size >= limits.lines || characters >= limits.characters) return upTo(row.seq + 1);
       characters += row.input.length + row.steps.length;
       const entry = entryOf(row);
-      const matching = entry ? happeningsOf(entry, words, showsRules).filter(matches) : [];
+      const matching = entry
+        ? happeningsOf(entry, words, showsRules, await backgroundOf(archive, entry)).filter(matches)
+        : [];
       const happenings = matching.filter(({ isRoutine }) => withRoutine || !isRoutine);
       if (!entry) continue;
       if (row.seq <= replayFrom && hasRule({ entry, happenings })) {
@@ -93,7 +106,7 @@ async function find(
 
 /** One page of the logbook, backwards from the end of a range. */
 export async function readLogbook(
-  archive: Archive,
+  archive: History,
   query: LogbookQuery,
   words: Wording,
   { reasons = new Reasons(), limits = PAGE_LIMITS } = {},

@@ -50,7 +50,8 @@ function durationText(ms: number): string {
 
 export function labelInRoom(label: string, room: string | undefined): string {
   if (!room || label.toLowerCase().includes(room.toLowerCase())) return label;
-  return `${capitalised(room)} ${label.replace(/^\p{Lu}(?=\p{Ll})/u, (letter) => letter.toLowerCase())}`;
+  // A label with more capitals is a name, such as Big Freezer.
+  return `${capitalised(room)} ${label.replace(/^\p{Lu}(?=\p{Ll}\P{Lu}*$)/u, (letter) => letter.toLowerCase())}`;
 }
 
 export class Wording {
@@ -120,6 +121,15 @@ export class Wording {
     return clauses.length === 0 ? undefined : clauses.join(', and ');
   }
 
+  /** As in `Room 3 window changed to open`. */
+  change(subject: string, value: string): string {
+    const [keyword] = partsOf(subject);
+    if (keyword === 'STALE')
+      return `${this.label(subject)} ${value === 'ON' ? 'has no valid reading' : 'is reporting again'}`;
+    const isState = /^(?:IO$|TIMER$|\$)/.test(keyword);
+    return isState ? `${this.label(subject)} changed to ${this.value(subject, value)}` : this.event(subject, value);
+  }
+
   private switchState(subject: string, value: string): 'on' | 'off' | undefined {
     const { kind } = this.info(subject);
     const isSwitch = kind !== undefined && ['switch', 'light', 'dimmer', 'valve'].includes(kind);
@@ -133,7 +143,11 @@ export class Wording {
     const { subject, value, test, forMs, happened } = fact;
     const [label, [keyword]] = [this.label(subject), partsOf(subject)];
     if (happened !== undefined) return happened ? this.event(subject, value ?? '') : `nothing came from ${label}`;
-    const lasted = forMs ? ` for ${durationText(forMs)}` : fact.isTooRecent ? ', but not yet for long enough' : '';
+    const lasted = forMs
+      ? ` for ${fact.mayBeLonger ? 'at least ' : ''}${durationText(forMs)}`
+      : fact.isTooRecent
+        ? ', but not yet for long enough'
+        : '';
     const is = forMs ? 'has been' : 'is';
     if (keyword === 'STALE')
       return value === 'ON' ? `${label} ${is} without a valid reading${lasted}` : `${label} is reporting${lasted}`;

@@ -50,7 +50,13 @@ export interface PlainValueAnswer extends Omit<Explanation, 'chain' | 'keepers'>
   readonly keepers?: readonly WithWords<Keeper>[] | undefined;
 }
 
-export interface PlainRuleAnswer extends Omit<WithWords<RuleExplanation>, 'occasions'> {
+export interface PlainRuleAnswer extends Omit<WithWords<RuleExplanation>, 'occasions' | 'obstacle'> {
+  /** About the time asked for, where no occasion tells of it. All else is then secondary. */
+  readonly verdict?: string | undefined;
   readonly reason?: string | undefined;
-  readonly occasions: readonly (WithWords<RuleEvaluation> & { readonly reason?: string | undefined })[];
+  readonly occasions: readonly (WithWords<RuleEvaluation> & {
+    readonly reason?: string | undefined;
+    /** It came before the minute asked about. */
+    readonly isEarlier: boolean;
+  })[];
 }

@@ -1,6 +1,6 @@
 /** Something wrong that no open alarm tells of. */
 export interface Concern {
-  readonly kind: 'controller' | 'server' | 'leak' | 'rules' | 'stale';
+  readonly kind: 'controller' | 'server' | 'leak' | 'rules' | 'stale' | 'shelved';
   readonly tone: 'bad' | 'warn';
   readonly text: string;
   readonly detail: string | null;

@@ -15,6 +15,8 @@ export interface Device {
   /** What was last reported, with its decimals and unit. */
   readonly reading: string | null;
   readonly doubt: Doubt | undefined;
+  /** For a silent one. Undefined while it is looked up, and where the history does not have it. */
+  readonly silentSince: number | undefined;
   readonly isWritable: boolean;
   readonly hold: HoldDetails | undefined;
   /** The labels of the datapoints that the hold's WHILE rule follows. */
@@ -54,6 +56,7 @@ export interface ValueRow {
   /** As it is stored, unless it is too long to edit. */
   readonly stored: string | undefined;
   readonly doubt: Doubt | undefined;
+  readonly silentSince: number | undefined;
   /** False for a read-only datapoint, and for a variable that a LET works out. */
   readonly isWritable: boolean;
   readonly hold: HoldDetails | undefined;

@@ -48,7 +48,7 @@ test('a reason has the values that the rule saw then, through LET and CALC', asy
   );
   expect(await said({ search: 'room 3' })).toEqual([
     'Room 3 valve opened: 18.6 °C is below 20.7',
-    'Room 3 valve closed: 18.6 °C is above 17.3',
+    'Room 3 valve closed: 18.6 °C is above 17.3, since $comfort changed to 17',
     'Room 3 valve opened: 16.68 °C is below 16.7',
   ]);
 });

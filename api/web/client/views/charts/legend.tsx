@@ -12,7 +12,10 @@ interface Props {
 /** Each point with its value at the cursor, or else at the end of the range. */
 export function Legend({ all, cursor, onRemove }: Props): VNode {
   return (
-    <ul class={`legend ${all.some(({ isByPeriod }) => isByPeriod) ? 'wordy' : ''}`} aria-label="Points in the chart">
+    <ul
+      class={`legend ${all.some(({ isByPeriod, point }) => isByPeriod || point.kind === 'shutter') ? 'wordy' : ''}`}
+      aria-label="Points in the chart"
+    >
       {all.map(({ point: { name, title }, pieces, colour }) => (
         <li key={name} class={cursor?.name === name ? 'current' : ''} style={{ '--series': `var(${colour})` }}>
           <div class="grow">

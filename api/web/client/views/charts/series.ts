@@ -40,8 +40,8 @@ const STATE_LEVELS = new Map([
   ['on', 1],
 ]);
 const SHUTTER_WORDS = new Map([
-  ['offup', 'stopped after going up'],
-  ['offdown', 'stopped after going down'],
+  ['offup', 'went up, stopped'],
+  ['offdown', 'went down, stopped'],
 ]);
 
 const gap = (from: number, to: number): Piece => ({ from, to, text: 'no reading', isGap: true });

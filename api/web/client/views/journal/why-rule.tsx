@@ -15,7 +15,8 @@ const OUTCOMES: Readonly<Record<RuleOutcome, string>> = {
 
 /** Why a rule fired or did not, or how a WHILE rule, a LET or a DEFAULT stood. */
 export function WhyRule({ answer, onAsk }: Asking & { answer: PlainRuleAnswer }): VNode {
-  const { rule, text, occasions, terms, standing, reason } = answer;
+  const { rule, text, occasions, terms, standing, reason, verdict } = answer;
+  const Stress = verdict === undefined ? 'strong' : 'span';
   return (
     <>
       <p class="mono">
@@ -24,22 +25,33 @@ export function WhyRule({ answer, onAsk }: Asking & { answer: PlainRuleAnswer })
         </strong>
       </p>
       <Terms text={text} terms={[]} onAsk={onAsk} />
-      {occasions.map((occasion) => (
-        <section class="outcome">
-          <time class="muted small">{moment(occasion.at)}</time>
-          <p>{occasion.event}</p>
-          <p>
-            <strong>{OUTCOMES[occasion.outcome]}</strong> {occasion.reason && sentence(occasion.reason)}
-          </p>
-          <Terms terms={occasion.terms} onAsk={onAsk} />
-        </section>
-      ))}
+      {verdict !== undefined && (
+        <p class="outcome">
+          <strong>{sentence(verdict)}</strong>
+        </p>
+      )}
+      {occasions
+        .toSorted((a, b) => Number(a.isEarlier) - Number(b.isEarlier))
+        .map((occasion) => (
+          <section class="outcome">
+            <time class="muted small">
+              {occasion.isEarlier && 'Before that: '}
+              {moment(occasion.at)}
+            </time>
+            <p>{occasion.event}</p>
+            <p>
+              {occasion.isEarlier ? OUTCOMES[occasion.outcome] : <strong>{OUTCOMES[occasion.outcome]}</strong>}{' '}
+              {occasion.reason && sentence(occasion.reason)}
+            </p>
+            <Terms terms={occasion.terms} onAsk={onAsk} />
+          </section>
+        ))}
       {terms && (
         <section class="outcome">
           <p>
-            <strong>
+            <Stress>
               {sentence(standing ?? 'nothing that it waits for has happened, as far back as the logbook goes')}
-            </strong>{' '}
+            </Stress>{' '}
             {reason && sentence(reason)}
           </p>
           <Terms terms={terms} onAsk={onAsk} />

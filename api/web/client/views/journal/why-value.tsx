@@ -25,7 +25,11 @@ function ChainItem({ link, onAsk }: Asking & { link: ChainLink }): VNode {
       {link.input && (
         <li class="cause">
           <time class="muted small">{moment(link.at)}</time>
-          <p>{capitalised(describeInput(link.input))}</p>
+          <p>
+            {link.input.type === 'stale' && link.input.reason === undefined
+              ? 'No reading came in the time allowed'
+              : capitalised(describeInput(link.input))}
+          </p>
         </li>
       )}
       <li>

@@ -11,11 +11,19 @@ import { Card } from '../../parts/layout.js';
 import { AlarmRow } from '../alarms/alarm-row.js';
 
 const MOST_ALARMS = 3;
-const ICONS = { controller: 'alert', server: 'plug', leak: 'drop', rules: 'code', stale: 'gauge' } as const;
+const ICONS = {
+  controller: 'alert',
+  server: 'plug',
+  leak: 'drop',
+  rules: 'code',
+  stale: 'gauge',
+  shelved: 'alert',
+} as const;
 
 function ConcernRow({ concern: { kind, tone, text, detail, actor } }: { concern: Concern }): VNode {
   const mayEdit = useRole('administrator');
-  const view = (kind === 'stale' && 'rooms') || (kind === 'rules' && mayEdit && 'rules');
+  const view =
+    (kind === 'stale' && 'rooms') || (kind === 'shelved' && 'alarms') || (kind === 'rules' && mayEdit && 'rules');
   const address = actor ? href('machines', actor) : view && href(view);
   return (
     <li class={tone}>
@@ -48,7 +56,7 @@ export function Attention(): VNode | null {
         <ul class="rows">
           {summary && <OpenAlarms />}
           {rows.map((concern) => (
-            <ConcernRow key={concern.text} concern={concern} />
+            <ConcernRow key={`${concern.text} ${concern.detail}`} concern={concern} />
           ))}
         </ul>
         {total > rows.length && <footer class="more">and {figure(total - rows.length)} more</footer>}

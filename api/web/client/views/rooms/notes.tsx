@@ -4,6 +4,7 @@ import { useEffect, useState } from 'preact/hooks';
 import { messageOf } from '../../../../../machines/common/text.js';
 import type { Doubt, HoldDetails } from '../../../protocol.js';
 import { call } from '../../lib/api.js';
+import { clock, dayName } from '../../lib/format.js';
 import { useRole } from '../../lib/site.js';
 import { HoldNote } from '../../parts/hold-note.js';
 import { Badge, Fault } from '../../parts/layout.js';
@@ -17,10 +18,11 @@ const DOUBTS: Readonly<Record<Doubt, string>> = {
   silent: 'no recent reading',
 };
 
-export function DoubtNote({ doubt }: { doubt: Doubt }): VNode {
+export function DoubtNote({ doubt, since }: { doubt: Doubt; since: number | undefined }): VNode {
   return (
     <p class="muted small">
-      {doubt === 'failed' ? <Badge tone="bad">failed</Badge> : <Badge tone="warn">stale</Badge>} {DOUBTS[doubt]}
+      {doubt === 'failed' ? <Badge tone="bad">failed</Badge> : <Badge tone="warn">stale</Badge>}{' '}
+      {since === undefined ? DOUBTS[doubt] : `nothing heard since ${dayName(since)}, ${clock(since)}`}
     </p>
   );
 }

@@ -48,16 +48,23 @@ interface SparklineProps {
   readonly line: Sparklines[string];
 }
 
+/** The least that the height stands for, so that a steady reading looks steady. */
+function leastSpan(low: number, high: number, unit: string | null): number {
+  if (/^([°º] ?[CF]|[℃℉K])$/.test(unit ?? '')) return 4;
+  return !unit && low >= 0 && high <= 1 ? 1 : Math.max(Math.abs(low), Math.abs(high)) / 10 || 1;
+}
+
 /** Broken where there was no value. */
 export function Sparkline({ point, name, unit, line }: SparklineProps): VNode | null {
   const known = line.filter((mean) => mean !== null);
   const [low, high] = [Math.min(...known), Math.max(...known)];
   // A flat line says nothing of a contact.
   if (known.length === 0 || (low === high && !unit)) return null;
+  const span = Math.max(high - low, leastSpan(low, high, unit));
   const path = line.map((mean, hour) => {
     if (mean === null) return '';
     const x = MARGIN + (hour * (WIDTH - 2 * MARGIN)) / (line.length - 1);
-    const y = MARGIN + (HEIGHT - 2 * MARGIN) * (high === low ? 0.5 : (high - mean) / (high - low));
+    const y = MARGIN + (HEIGHT - 2 * MARGIN) * (0.5 + ((high + low) / 2 - mean) / span);
     const place = `${x.toFixed(1)} ${y.toFixed(1)}`;
     return (line[hour - 1] ?? null) === null ? `M${place}h0` : `L${place}`;
   });

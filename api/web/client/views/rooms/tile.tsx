@@ -154,7 +154,7 @@ function TileBody({ device, line }: TileProps): VNode {
       {control === 'dimmer' && (
         <Slider label={`Level of ${name}`} value={level} spoken={`${level}%`} disabled={disabled} onInput={setLevel} />
       )}
-      {doubt && <DoubtNote doubt={doubt} />}
+      {doubt && <DoubtNote doubt={doubt} since={device.silentSince} />}
       {hold && <PointHold hold={hold} follows={device.holdFollows} />}
       {refusal}
       {isOpen && <Links point={point} />}
@@ -164,6 +164,6 @@ function TileBody({ device, line }: TileProps): VNode {
 
 /** Each answer brings all the tiles, and only those that differ are drawn again. */
 export function Tile({ device, line }: TileProps): VNode {
-  const until = device.hold?.until;
-  return useMemo(() => <TileBody {...{ device, line }} />, [JSON.stringify(device), line, until && dayName(until)]);
+  const days = [device.hold?.until, device.silentSince].map((at) => at && dayName(at));
+  return useMemo(() => <TileBody {...{ device, line }} />, [JSON.stringify(device), line, days.join()]);
 }

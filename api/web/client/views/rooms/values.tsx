@@ -77,7 +77,7 @@ function RowBody({ row }: { row: ValueRow }): VNode {
         </td>
         <td>
           <span class={doubt ? 'muted' : ''}>{value}</span>
-          {doubt && <DoubtNote doubt={doubt} />}
+          {doubt && <DoubtNote doubt={doubt} since={row.silentSince} />}
           {hold && <PointHold hold={hold} />}
         </td>
         <td class="muted small">
