@@ -73,7 +73,8 @@ function surveyOf(state: StateView): Survey {
   const [at, known] = [performance.now(), surveys.get(state.site)];
   if (known && at - known.at < SECOND_MS) return known;
   const leaks = new Map(Object.keys(state.site.config.leakDetectors).map((name) => [name, 'dry']));
-  for (const { kind, name, snapshot } of state.actors()) if (kind === 'leak') leaks.set(name, snapshot.value as string);
+  for (const { kind, name, snapshot } of leaks.size > 0 ? state.actors() : [])
+    if (kind === 'leak') leaks.set(name, snapshot.value as string);
   const survey = { at, timers: comingTimers(state), leaks };
   surveys.set(state.site, survey);
   return survey;

@@ -4,6 +4,7 @@ import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { catalogueOf } from '../../dist/api/controller/point-catalogue.js';
+import { comingTimers } from '../../dist/api/console/coming.js';
 import { listActors, listValues } from '../../dist/api/console/lists.js';
 import { overview } from '../../dist/api/console/overview.js';
 import { launch } from '../../dist/api/controller/launch.js';
@@ -28,7 +29,8 @@ try {
     'actors, unfiltered': () => listActors(controller.state, { search: '', limit: 100 }),
     'actors, searched': () => listActors(controller.state, { search: 't99', limit: 100 }),
     'variables, unfiltered': () => listValues(catalogueOf(controller), { search: '', limit: 100 }, () => undefined),
-    overview: () => overview(controller, 0),
+    'overview, within a second of the last': () => overview(controller, 0),
+    'timers of the overview, once a second': () => comingTimers(controller.state),
   };
   for (const [name, answer] of Object.entries(answers)) {
     const times = Array.from({ length: 21 }, () => {
