@@ -64,6 +64,7 @@ export function deviceOf(catalogue: PointCatalogue, point: string, silenceOf?: S
     name: info.label || point,
     unit: info.unit ?? null,
     kind,
+    states: info.states,
     control: controlOf(kind, info, writable),
     value: value === null || doubt === 'failed' || isFailureWord(value) ? null : readingText(value, {}),
     reading: value === null ? null : readingText(value, info),

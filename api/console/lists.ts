@@ -83,6 +83,7 @@ export function listValues(
       name,
       label: labelOf(name) || undefined,
       value: readingText(value, isPoint ? catalogue.info(name) : {}),
+      states: isPoint ? catalogue.info(name).states : undefined,
       stored: value.length <= LIMITS.nameLength ? value : undefined,
       doubt,
       silentSince: doubt === 'silent' ? silenceOf?.(name) : undefined,

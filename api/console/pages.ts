@@ -6,6 +6,7 @@ import { asFlag, ATTRIBUTES, uiSubject, type Attribute } from '../../machines/co
 import { placedControls, pointOfControl, type Control, type Page } from '../../machines/console/controls.js';
 import { attributeOf, type PageSources } from '../../machines/console/resolve.js';
 import { pointSubject } from '../../machines/rules/subjects.js';
+import { declared } from '../../machines/site/fields.js';
 import type { Controller } from '../controller/controller.js';
 import { catalogueOf } from '../controller/point-catalogue.js';
 import type { Caller } from '../http/access.js';
@@ -68,11 +69,13 @@ export class Pages {
         const attributes = Object.fromEntries(ATTRIBUTES.map((each) => [each, attributeOf(control, each, sources)]));
         if (!asFlag(attributes['visible'] ?? 'true')) return [];
         const point = pointOfControl(control);
-        const { unit, decimals } = point === undefined ? {} : catalogue.info(point);
+        const { unit, decimals, states = {} } = point === undefined ? {} : catalogue.info(point);
         const value = attributes['value'];
         // What a rule has put in place of the datapoint's value is shown as the rule spelled it.
-        const isReading =
-          point !== undefined && value !== undefined && value === sources.point(point) && takesUnit(value);
+        const isReported = point !== undefined && value !== undefined && value === sources.point(point);
+        const word = isReported && control.type === 'text' ? declared(states, value) : undefined;
+        const isReading = isReported && word === undefined && takesUnit(value);
+        if (word !== undefined) attributes['value'] = word;
         if (isReading && control.type === 'text') attributes['value'] = rounded(value, decimals);
         const isContainer = control.type === 'container';
         return {

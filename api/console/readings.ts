@@ -5,6 +5,7 @@ import Big from 'big.js';
 import type { PointInfo } from '../../machines/datapoints.js';
 
 const LONGEST_VALUE_SHOWN = 500;
+const SHUTTER_STATES = { offup: 'stopped after going up', offdown: 'stopped after going down' };
 const PLAIN_NUMBER = /^-?\d{1,40}(\.\d{1,40})?(e[+-]?\d{1,2})?$/i;
 
 /** A word, such as `unavailable`, and a level such as `40%` take no unit. */
@@ -16,8 +17,8 @@ export function rounded(value: string, decimals: number | undefined): string {
   return new Big(value.trim()).round(decimals).toFixed(decimals);
 }
 
-export function readingText(value: string, { unit, decimals, states = {} }: PointInfo): string {
-  const word = declared(states, value);
+export function readingText(value: string, { unit, decimals, kind, states = {} }: PointInfo): string {
+  const word = declared(states, value) ?? (kind === 'shutter' ? declared(SHUTTER_STATES, value) : undefined);
   if (word !== undefined) return word;
   if (value.length > LONGEST_VALUE_SHOWN) return `${value.slice(0, LONGEST_VALUE_SHOWN)}…`;
   const number = rounded(value, decimals);

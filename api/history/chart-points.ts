@@ -32,8 +32,8 @@ const asked = z.object({ names: chartNames.optional(), search: z.string().max(25
 export function chartPoint(catalogue: PointCatalogue, name: string): ChartPoint {
   const [subject = ''] = subjectsOf(name);
   if (!isPointSubject(subject)) return { name, title: name };
-  const { label, room, unit, decimals, kind } = catalogue.info(pointOf(subject));
-  return { name, title: label ? labelInRoom(label, room) : name, unit, decimals, kind };
+  const { label, room, unit, decimals, kind, states } = catalogue.info(pointOf(subject));
+  return { name, title: label ? labelInRoom(label, room) : name, unit, decimals, kind, states };
 }
 
 /** The named points, or those in whose title or name every word of the search occurs, the labelled ones first. */

@@ -7,7 +7,7 @@ ioServers:
 
 points:
   k.{room}.temp: { label: Temperature, room: '{room}', unit: °C, decimals: 1, maxAgeMinutes: 60 }
-  k.{room}.window: { label: Window, room: '{room}', kind: sensor }
+  k.{room}.window: { label: Window, room: '{room}', kind: sensor, states: { 0: shut, 1: open } }
   k.{room}.valve: { label: Radiator, room: '{room}', kind: valve, overrideMinutes: 90 }
   k.outside: { label: Temperature, room: Outdoors, unit: °C, decimals: 1, maxAgeMinutes: 60 }
   k.wind: { label: Wind, room: Outdoors, unit: m/s, maxAgeMinutes: 10 }

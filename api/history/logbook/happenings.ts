@@ -102,6 +102,7 @@ function reading({ entry: { input, steps }, index, step, words }: Scene, subject
   const isOutput = kind !== undefined && kind !== 'sensor';
   const isNews = (): boolean => {
     if (isTold || typeof previous !== 'string') return false;
+    if (words.word(subject, value) !== undefined) return true;
     if (isOutput) return kind !== 'shutter' || /^(?:up|down)$/.test(value);
     if (!isSwitchValue(value) || words.isMeasure(subject, value)) return false;
     return kind === undefined || steps.some((each) => stepCause(each) === index && ruleRun(each) !== undefined);

@@ -8,6 +8,7 @@ import type { PointInfo } from '../../../machines/datapoints.js';
 import { compare, toNumber } from '../../../machines/rules/comparison.js';
 import { isPointSubject, pointOf, pointSubject } from '../../../machines/rules/subjects.js';
 import { withoutUrlKeys } from '../../../machines/services/url-keys.js';
+import { declared } from '../../../machines/site/fields.js';
 import { readingText, rounded } from '../../console/readings.js';
 
 const MOST_FACTS = 3;
@@ -82,8 +83,14 @@ export class Wording {
     return labelInRoom(label, room);
   }
 
+  /** What the datapoint's `states` calls this value. */
+  word(subject: string, value: string): string | undefined {
+    return declared(this.info(subject).states ?? {}, value);
+  }
+
   /** Whether it is a quantity, as opposed to a state such as on or up. */
   isMeasure(subject: string, value: string): boolean {
+    if (this.word(subject, value) !== undefined) return false;
     const { unit, decimals, kind } = this.info(subject);
     const isNumeric = (unit ?? decimals) !== undefined || kind === 'setpoint';
     return toNumber(value) !== undefined && (isNumeric || !isSwitchValue(value));
@@ -93,10 +100,10 @@ export class Wording {
     if (subject === 'TIME') return clockText(value);
     const state = this.switchState(subject, value);
     if (state) return this.info(subject).kind === 'valve' ? { on: 'open', off: 'closed' }[state] : state;
-    const { unit, decimals } = this.info(subject);
+    const info = this.info(subject);
     return value === ''
       ? 'empty'
-      : withoutUrlKeys(readingText(value, { unit, decimals: isExact ? undefined : decimals }));
+      : withoutUrlKeys(readingText(value, isExact ? { ...info, decimals: undefined } : info));
   }
 
   /** What writing a value does: `['open', 'opened']`. */
@@ -131,6 +138,7 @@ export class Wording {
   }
 
   private switchState(subject: string, value: string): 'on' | 'off' | undefined {
+    if (this.word(subject, value) !== undefined) return undefined;
     const { kind } = this.info(subject);
     const isSwitch = kind !== undefined && ['switch', 'light', 'dimmer', 'valve'].includes(kind);
     const isState = isSwitch ? isSwitchValue(value) && !this.isMeasure(subject, value) : /^o(?:n|ff)$/i.test(value);
@@ -155,7 +163,8 @@ export class Wording {
     // These count as off, or as 0, until something sets them.
     if (value === null) return `${label} ${/^(?:IO|\$)/.test(keyword) ? 'has no value' : 'is off'}`;
     const old = fact.isStale ? ' (last known)' : '';
-    if (!test) return `${label} is ${this.value(subject, value)}${old}${lasted}`;
+    if (!test || this.word(subject, value) !== undefined)
+      return `${label} is ${this.value(subject, value)}${old}${lasted}`;
     const order = ORDERS[test.order][test.holds ? 0 : 1];
     if (subject === 'TIME')
       return `${clockText(value)} is ${order.replace('below', 'before').replace('above', 'after')} ${clockText(test.bound)}${lasted}`;

@@ -6,4 +6,5 @@ export interface ChartPoint {
   readonly unit?: string | undefined;
   readonly decimals?: number | undefined;
   readonly kind?: string | undefined;
+  readonly states?: Readonly<Record<string, string>> | undefined;
 }

@@ -1,5 +1,5 @@
 import type { HoldDetails } from '../../../actors/state-view.js';
-import type { PointKind } from '../../../machines/datapoints.js';
+import type { PointInfo, PointKind } from '../../../machines/datapoints.js';
 
 /** Why a value cannot be believed: the device gives none, its server is not online, or it has not reported. */
 export type Doubt = 'failed' | 'offline' | 'silent';
@@ -9,6 +9,7 @@ export interface Device {
   readonly name: string;
   readonly unit: string | null;
   readonly kind: PointKind;
+  readonly states: PointInfo['states'];
   readonly control: 'reading' | 'number' | 'switch' | 'dimmer' | 'shutter';
   /** Null before the first report, and after a failed reading. */
   readonly value: string | null;
@@ -53,6 +54,7 @@ export interface ValueRow {
   readonly label: string | undefined;
   /** With its decimals and unit. */
   readonly value: string;
+  readonly states: PointInfo['states'];
   /** As it is stored, unless it is too long to edit. */
   readonly stored: string | undefined;
   readonly doubt: Doubt | undefined;

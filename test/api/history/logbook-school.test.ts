@@ -80,11 +80,12 @@ test('the logbook tells of a power cut, a hidden cause, a dead sensor and an ove
     'The controller started. It had not stopped in order, as in a power cut or a crash, and was last heard at 13:10 on 10 Jun',
   ]);
   expect(await said({ search: 'c3 radiator' })).toContain(
-    'C3 radiator closed: 18.0 °C is above 7.3, since C3 window changed to 1',
+    'C3 radiator closed: 18.0 °C is above 7.3, since C3 window changed to open',
   );
   expect(await said({ search: 'c5 radiator' })).toContain(
     'C5 radiator overridden: C5 temperature has been without a valid reading for at least 65 min',
   );
+  expect(await said({ search: 'c3 window' })).toEqual(['C3 window reported open']);
   expect((await said({})).join('\n')).not.toMatch(/maxAgeMinutes|does not read that value/);
 
   const otto = await login('otto');

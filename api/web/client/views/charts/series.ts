@@ -47,7 +47,11 @@ const SHUTTER_WORDS = new Map([
 const gap = (from: number, to: number): Piece => ({ from, to, text: 'no reading', isGap: true });
 const isQuantity = ({ unit, kind }: ChartPoint): boolean => Boolean(unit) || kind === 'setpoint';
 
-function stateWords({ kind }: ChartPoint): readonly [off: string, on: string] {
+const wordOf = ({ states = {} }: ChartPoint, value: string): string | undefined =>
+  Object.hasOwn(states, value) ? states[value] : undefined;
+
+function stateWords({ kind, states }: ChartPoint): readonly [off: string, on: string] {
+  if (states?.[0] !== undefined && states[1] !== undefined) return [states[0], states[1]];
   if (kind === 'valve') return ['closed', 'open'];
   return kind === 'light' || kind === 'switch' || kind === 'dimmer' ? ['off', 'on'] : ['0', '1'];
 }
@@ -73,6 +77,8 @@ const numberText = (number: number, point: ChartPoint): string =>
   withUnit(point.decimals === undefined ? figure(number) : fixed(number, point.decimals), point);
 
 function readValue(value: string, point: ChartPoint, isCurve: boolean): Pick<Piece, 'text' | 'level'> {
+  const word = wordOf(point, value);
+  if (word !== undefined) return { text: word, level: isCurve ? undefined : STATE_LEVELS.get(value.toLowerCase()) };
   if (isCurve && NUMBER.test(value)) {
     const level = parseFloat(value);
     return {
@@ -97,7 +103,9 @@ function readValue(value: string, point: ChartPoint, isCurve: boolean): Pick<Pie
 function byChange(point: ChartPoint, trend: TrendBy<'change'>, from: number): Drawn {
   const { before, changes, commands, gaps, untilAt, isThinned } = trend;
   const numbers = [before, ...changes.map(([, value]) => value)].filter((value) => NUMBER.test(value ?? ''));
-  const isCurve = numbers.some((value) => isQuantity(point) || !STATE_LEVELS.has(value ?? ''));
+  const isCurve = numbers.some(
+    (value) => wordOf(point, value ?? '') === undefined && (isQuantity(point) || !STATE_LEVELS.has(value ?? '')),
+  );
 
   const values = new Map(changes);
   const times = [...new Set([from, ...values.keys(), ...gaps.flat()])].sort((a, b) => a - b);

@@ -2,13 +2,14 @@ import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { asFlag, asNumber } from '../../../../../machines/console/attributes.js';
 import type { Device, Sparklines } from '../../../protocol.js';
-import { dayName } from '../../lib/format.js';
+import { capitalised, dayName } from '../../lib/format.js';
 import { href } from '../../lib/route.js';
 import { useRole } from '../../lib/site.js';
 import { Icon, type IconName } from '../../parts/icon.js';
 import { IconButton, Slider, Toggle, useLevel } from '../../parts/inputs.js';
 import { DoubtNote, PointHold, useWrite } from './notes.js';
 import { Sparkline } from './sparkline.js';
+import { StateChoice } from './state-choice.js';
 
 const SHUTTER_STATES = new Map([
   ['up', 'Going up'],
@@ -39,7 +40,8 @@ const UNIT_ICONS: readonly (readonly [units: RegExp, icon: IconName])[] = [
 const iconOf = ({ kind, unit }: Device): IconName =>
   (kind === 'sensor' && UNIT_ICONS.find(([units]) => units.test(unit ?? ''))?.[1]) || KIND_ICONS[kind];
 
-function stateText({ control, kind, value, reading }: Device, level: number): string {
+function stateText({ control, kind, value, reading, states = {} }: Device, level: number): string {
+  if (value !== null && reading !== null && Object.hasOwn(states, value)) return capitalised(reading);
   if (control === 'dimmer' && level > 0) return `${level}%`;
   if (reading === null) return 'Not reported yet';
   if (value === null || control === 'reading' || control === 'number') return reading;
@@ -62,16 +64,20 @@ function NumberForm({ device, write }: { device: Device; write: (value: string) 
   };
   return (
     <form class="device-buttons" onSubmit={submit}>
-      <input
-        type="number"
-        step="any"
-        required
-        aria-label={`New value of ${device.name}`}
-        placeholder={device.unit ?? ''}
-        value={typed}
-        onInput={({ currentTarget }) => setTyped(currentTarget.value)}
-      />
-      <button type="submit" aria-label={`Set ${device.name}`}>
+      {device.states ? (
+        <StateChoice label={`New value of ${device.name}`} states={device.states} value={typed} onChange={setTyped} />
+      ) : (
+        <input
+          type="number"
+          step="any"
+          required
+          aria-label={`New value of ${device.name}`}
+          placeholder={device.unit ?? ''}
+          value={typed}
+          onInput={({ currentTarget }) => setTyped(currentTarget.value)}
+        />
+      )}
+      <button type="submit" disabled={device.states && typed === ''} aria-label={`Set ${device.name}`}>
         Set
       </button>
     </form>
@@ -132,7 +138,7 @@ function TileBody({ device, line }: TileProps): VNode {
             </span>
           </span>
         </button>
-        {line && <Sparkline {...{ point, name, unit, line }} />}
+        {line && !device.states && <Sparkline {...{ point, name, unit, line }} />}
         {hasToggle && (
           <Toggle label={name} isOn={isOn} disabled={disabled} onChange={(wanted) => void write(wanted ? on : off)} />
         )}

@@ -11,6 +11,7 @@ import { useRole } from '../../lib/site.js';
 import { Button, IconButton, useSearch } from '../../parts/inputs.js';
 import { Card, Empty, Pending } from '../../parts/layout.js';
 import { DoubtNote, PointHold, useWrite } from './notes.js';
+import { StateChoice } from './state-choice.js';
 
 function Changed({ name, changed }: { name: string; changed: LastChange | undefined }): VNode {
   if (!changed) return <>–</>;
@@ -25,28 +26,31 @@ function Changed({ name, changed }: { name: string; changed: LastChange | undefi
 function ValueForm({ row, onDone }: { row: ValueRow; onDone: () => void }): VNode {
   const [typed, setTyped] = useState(row.stored ?? '');
   const [write, refusal] = useWrite(row.name, row.name);
-  const field = useRef<HTMLInputElement>(null);
+  const form = useRef<HTMLFormElement>(null);
   useLayoutEffect(() => {
-    field.current?.focus();
-    field.current?.select();
+    form.current?.querySelector<HTMLElement>('input, select')?.focus();
+    form.current?.querySelector('input')?.select();
   }, []);
   const submit = (event: Event): void => {
     event.preventDefault();
     void write(typed).then((isTaken) => isTaken && onDone());
   };
   return (
-    <form class="value-form" onSubmit={submit} onKeyDown={({ key }) => key === 'Escape' && onDone()}>
+    <form ref={form} class="value-form" onSubmit={submit} onKeyDown={({ key }) => key === 'Escape' && onDone()}>
       <div class="tools">
-        <input
-          ref={field}
-          class="grow"
-          aria-label={`New value of ${row.name}`}
-          required={!row.name.startsWith('$')}
-          maxLength={LIMITS.nameLength}
-          autocapitalize="off"
-          value={typed}
-          onInput={({ currentTarget }) => setTyped(currentTarget.value)}
-        />
+        {row.states ? (
+          <StateChoice label={`New value of ${row.name}`} states={row.states} value={typed} onChange={setTyped} />
+        ) : (
+          <input
+            class="grow"
+            aria-label={`New value of ${row.name}`}
+            required={!row.name.startsWith('$')}
+            maxLength={LIMITS.nameLength}
+            autocapitalize="off"
+            value={typed}
+            onInput={({ currentTarget }) => setTyped(currentTarget.value)}
+          />
+        )}
         <button type="submit" class="primary">
           Set
         </button>
