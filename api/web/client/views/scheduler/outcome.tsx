@@ -78,7 +78,7 @@ export function Outcome({ panel, version, index, rule }: Props): VNode {
     return () => (clearTimeout(timer), void (isWanted = false));
   }, [rule, index, version]);
   return (
-    <div class="outcome" role="status" aria-label="Once saved" aria-busy={answer?.rule !== rule}>
+    <div class="once-saved" role="status" aria-label="Once saved" aria-busy={answer?.rule !== rule}>
       <h3>Once saved</h3>
       {answer?.outcome ? (
         <Changes outcome={answer.outcome} rule={answer.rule} />
