@@ -47,4 +47,8 @@ export const FEATURES: readonly Feature[] = [
   },
   { attach: () => import('./failover/index.js') },
   { attach: () => import('./campus/index.js') },
+  {
+    attach: () => import('./home-assistant/index.js'),
+    check: async (site) => (await import('./home-assistant/index.js')).check(site),
+  },
 ];

@@ -19,13 +19,12 @@ import { Router } from './router.js';
 import type { MqttSettings, MqttPoint } from './settings.js';
 import { Subscriber } from './subscriber.js';
 import { planSubscriptions } from './subscription-plan.js';
-import { clientOptions, clientStream, openSocket, sessionIdentity } from './transport.js';
+import { clientOptions, clientStream, DISCONNECT, openSocket, sessionIdentity } from './transport.js';
 
 /** With this many commands unsettled, messages wait, so that those they cause still fit into the command queue. */
 const MOST_UNSETTLED = 5000;
 /** Less than this, and no whole packet, is no sign of life: it may be rubbish that swallows the answers to pings. */
 const LIVELY_CHUNK_BYTES = 500;
-const DISCONNECT = Buffer.from([0xe0, 0]);
 
 /** One connection to a broker. */
 export class MqttSession implements DriverSession {

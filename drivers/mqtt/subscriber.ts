@@ -13,7 +13,7 @@ const REFUSED = 0x80;
 export interface SubscriberParts {
   readonly client: MqttClient;
   readonly heartbeat: Heartbeat;
-  readonly link: DriverLink;
+  readonly link: Pick<DriverLink, 'clock' | 'log'>;
   readonly plan: SubscriptionPlan;
   readonly isPersistent: boolean;
   /** Called before the broker is asked for filters that are not in the plan. */

@@ -11,6 +11,8 @@ import type { MqttSettings } from './settings.js';
 /** The broker publishes the will after one and a half times this without a ping. */
 const KEEP_ALIVE_SECONDS = 15;
 
+export const DISCONNECT = Buffer.from([0xe0, 0]);
+
 export function openSocket({ host, port, isSecure }: BrokerAddress, { tls, pem }: MqttSettings): Socket {
   const servername = tls?.serverName ?? (isIP(host) ? undefined : host);
   const socket = isSecure
@@ -31,6 +33,8 @@ export function clientStream(socket: Socket): Duplex {
   });
 }
 
+export type ClientIdentity = Pick<DriverLink, 'pairName' | 'siteFolder' | 'server'>;
+
 const digestOf = (...parts: unknown[]): string =>
   createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 14);
 
@@ -38,7 +42,7 @@ const digestOf = (...parts: unknown[]): string =>
  * The same for each attempt, and for both controllers of a pair. The broker then drops an earlier link, with any write that
  * is still on its way, and publishes that link's will before the new one says `online`.
  */
-function clientIdOf({ clientId }: MqttSettings, { pairName, siteFolder, server }: DriverLink): string {
+function clientIdOf({ clientId }: MqttSettings, { pairName, siteFolder, server }: ClientIdentity): string {
   return clientId ?? `castellan${pairName ? digestOf(pairName, server) : digestOf(hostname(), siteFolder, server)}`;
 }
 
@@ -46,7 +50,7 @@ function clientIdOf({ clientId }: MqttSettings, { pairName, siteFolder, server }
 export const sessionIdentity = (settings: MqttSettings, link: DriverLink): string =>
   digestOf(clientIdOf(settings, link), link.pairName ?? parseAddress(settings.url)?.host);
 
-export function clientOptions(address: BrokerAddress, settings: MqttSettings, link: DriverLink): IClientOptions {
+export function clientOptions(address: BrokerAddress, settings: MqttSettings, link: ClientIdentity): IClientOptions {
   const { will } = settings;
   return {
     protocolVersion: 4,

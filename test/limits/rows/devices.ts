@@ -1,3 +1,5 @@
+import { LONGEST_STATE } from '../../../api/home-assistant/payloads.js';
+import { MOST_PUBLISHED_ENTITIES } from '../../../api/home-assistant/site-follower.js';
 import { MOST_SEGMENTS } from '../../../drivers/bacnet/client.js';
 import { MOST_POINTS as MOST_BACNET_POINTS } from '../../../drivers/bacnet/settings.js';
 import { MOST_FRAMES_IN_SECOND, MOST_RUBBISH_IN_SECOND } from '../../../drivers/dali/session.js';
@@ -10,6 +12,10 @@ import { ACK_MS, CONFIRMATION_MS } from '../../../drivers/knx/transport/tunnel.j
 import { UNIT_REST_MS } from '../../../drivers/modbus/exchange.js';
 import { LARGEST_MESSAGE_BYTES } from '../../../drivers/mqtt/framer.js';
 import { MOST_MESSAGES_HELD } from '../../../drivers/mqtt/message-buffer.js';
+import { GATHER_MS, MOST_COMMANDS_WAITING } from '../../../drivers/mqtt/publishing/published-entities.js';
+import { MOST_TOPICS_FOUND } from '../../../drivers/mqtt/publishing/retained-survey.js';
+import { MOST_UNACKNOWLEDGED } from '../../../drivers/mqtt/publishing/retained-topics.js';
+import { MOST_PUBLISH_ENTRIES } from '../../../drivers/mqtt/settings.js';
 import { MOST_GATEWAYS } from '../../../machines/dmx/levels.js';
 import { MOST_CAMERAS } from '../../../machines/site/sections/cameras.js';
 import { KIB, type Rows } from '../table.js';
@@ -56,6 +62,36 @@ export const rows: Rows = {
   'MQTT filters; levels in a topic': {
     figures: [1000, 100],
     tests: { 'limits/devices.test.ts': ['1,000 filters and 100 levels are taken, and one more of either is an error'] },
+  },
+  'Home Assistant: entries in a list; entities published': {
+    figures: [MOST_PUBLISH_ENTRIES, MOST_PUBLISHED_ENTITIES],
+    tests: {
+      'api/home-assistant/publishing.test.ts': ['a list has at most 1,000 entries, and a site id has no hyphen'],
+      'system/home-assistant-publishing.test.ts': ['a site has at most 5,000 entities, those named in full first'],
+    },
+  },
+  'Home Assistant: changes; unacknowledged messages': {
+    figures: [GATHER_MS, MOST_UNACKNOWLEDGED],
+    tests: {
+      'drivers/mqtt/publishing.test.ts': [
+        'a slow broker is sent 200 messages at a time, and then only the latest of each topic',
+      ],
+      'system/home-assistant-publishing.test.ts': ['a flood of changes is thinned out, and the last value arrives'],
+    },
+  },
+  'Home Assistant: a state; a command; commands waiting': {
+    figures: [LONGEST_STATE, 256, MOST_COMMANDS_WAITING],
+    tests: {
+      'api/home-assistant/publishing.test.ts': [
+        'a long state is cut to 255 characters',
+        'each kind of datapoint takes its own commands, and only if it is writable',
+      ],
+      'drivers/mqtt/publishing.test.ts': ['with 1,000 commands waiting, the next is refused'],
+    },
+  },
+  'Home Assistant: own retained topics looked at': {
+    figures: [MOST_TOPICS_FOUND],
+    tests: { 'drivers/mqtt/publishing.test.ts': ["only the site's own retained topics are found, and 50,000 at most"] },
   },
   'Modbus named points': {
     figures: [10_000],
