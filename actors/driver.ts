@@ -43,6 +43,8 @@ export interface DriverLink {
   knownPoints(): string[];
   /** Keeps a small fact across restarts, or forgets it. */
   remember(key: string, value: string | undefined): void;
+  /** As `remember`, in few inputs however many the facts are. */
+  rememberAll(facts: ReadonlyMap<string, string | undefined>): void;
   recall(key: string): string | undefined;
   /** Every key remembered for this server. */
   memories(): string[];

@@ -9,6 +9,7 @@ export const PASSIVE_LINK = {
   notify: nothing,
   lastValue: nothing,
   remember: nothing,
+  rememberAll: nothing,
   recall: nothing,
   knownPoints: () => [],
   memories: () => [],

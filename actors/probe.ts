@@ -1,3 +1,4 @@
+import type { DriverMemory } from '../machines/datapoints.js';
 import type { Log } from './log.js';
 import type { Clock } from './runtime/clock.js';
 
@@ -26,6 +27,8 @@ export interface ProbeLink {
   readonly signal: AbortSignal;
   /** Writes for which `PointSpec.isQuery` holds, from the command line and the rules. */
   readonly queries: readonly (readonly [point: string, value: string])[];
+  /** What the controller has stored, for a server that discovers its datapoints. */
+  readonly memory: DriverMemory;
   isControllerRunning(): Promise<boolean>;
   show(row: ProbeRow): void;
 }

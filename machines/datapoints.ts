@@ -20,6 +20,8 @@ export interface PointSpec {
   readonly info?: PointInfo;
   /** Said in place of "read-only". */
   readonly whyNotWritable?: string | undefined;
+  /** Why `check` warns of a write that is taken all the same. */
+  readonly doubt?: string;
   /** What is read of it while synchronising never raises an event. */
   readonly quiet?: boolean;
   /** Raises its event even when the value is unchanged. */
@@ -38,11 +40,20 @@ export interface PointSpec {
   readonly values?: { readonly description: string; accepts(value: string): boolean };
 }
 
+/** What one server's driver has remembered. It is part of the core's state. */
+export interface DriverMemory {
+  recall(key: string): string | undefined;
+  /** Every key. */
+  memories(): string[];
+}
+
 /** Looks a datapoint up by its lower-case name, without the server's. Undefined: the server has no such point. */
 export interface PointTable {
   (point: string): PointSpec | undefined;
   /** The datapoints to show before they have a value, since some are only ever written. */
   readonly listed?: readonly string[] | undefined;
+  /** Set where devices announce their datapoints: the table that also has those in this memory, as it changes. */
+  readonly withMemory?: ((memory: DriverMemory) => PointTable) | undefined;
 }
 
 /** The datapoint that every server has. */

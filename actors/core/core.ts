@@ -1,6 +1,6 @@
 import type { Correction } from '../../machines/behaviour.js';
 import type { Address } from '../../machines/common/address.js';
-import type { Site } from '../../machines/site/site.js';
+import { withDiscoveries, type Site } from '../../machines/site/site.js';
 import type { StateRow } from '../store.js';
 import type { ActorView, ActorWatcher } from './actor-view.js';
 import { Deadlines } from './deadlines.js';
@@ -26,18 +26,26 @@ export class Core {
   /** Set by the subsystem that keeps the datapoints. */
   readings: Pick<Core, 'isStale' | 'lastNumber'> | undefined;
   turn: Turn;
+  private current: Site;
   private readonly listeners = new Map<string, (message: never) => void>();
   private readonly limits = new Map<string, (message: never) => string | undefined>();
 
-  constructor(
-    stored: Iterable<StateRow>,
-    public site: Site,
-  ) {
+  constructor(stored: Iterable<StateRow>, site: Site) {
     this.rows = new StateRows(stored);
     this.values = new Values(this.rows);
+    this.current = withDiscoveries(site, this.values.all);
     this.timeline = new Timeline(this.rows);
     this.ruleFiles = new RuleFileHistory(this.rows);
     this.turn = new Turn(this.timeline.now.seq, this.timeline.now.at, { type: 'due' });
+  }
+
+  /** Discovered datapoints are read from the state, so a new one needs no reload, and replay meets it at the same input. */
+  get site(): Site {
+    return this.current;
+  }
+
+  set site(site: Site) {
+    this.current = withDiscoveries(site, this.values.all);
   }
 
   /** `refusal` tells beforehand whether a limit would stop a message, so that a request is refused as a whole. */

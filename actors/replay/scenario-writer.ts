@@ -2,7 +2,7 @@ import { ALARM_ORDERS, type AlarmOrder } from '../../machines/alarms/addresses.j
 import { SECOND_MS } from '../../machines/common/durations.js';
 import { plainSpaces, splitLines } from '../../machines/common/text.js';
 import { UserError } from '../../machines/common/user-error.js';
-import { DRIVER_MEMORY, USER_WRITES } from '../../machines/connections/addresses.js';
+import { DRIVER_MEMORIES, DRIVER_MEMORY, USER_WRITES } from '../../machines/connections/addresses.js';
 import { CONNECTION_POINT, splitPoint } from '../../machines/datapoints.js';
 import { type Report, reportsOf } from '../../machines/inputs.js';
 import { CLOSING_QUOTES } from '../../machines/rules/reader.js';
@@ -123,7 +123,7 @@ function isImplied({ input, steps }: RecordedEntry, { servers }: Deployment): bo
   if (reportsOf(input).length > 0)
     return reportsOf(input).every(({ point, echo }) => echo && servers.has(splitPoint(point).server));
   if (input.type === 'link') return servers.has(input.server) || steps.length === 0;
-  if (input.type === 'message') return input.to === DRIVER_MEMORY.name;
+  if (input.type === 'message') return input.to === DRIVER_MEMORY.name || input.to === DRIVER_MEMORIES.name;
   if (input.type === 'calendars') return steps.length === 0;
   return input.type === 'due' || (input.type === 'settled' && !input.refused);
 }

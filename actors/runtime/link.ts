@@ -2,7 +2,7 @@ import type { Command, Json } from '../../machines/commands.js';
 import type { Address } from '../../machines/common/address.js';
 import { LIMITS } from '../../machines/common/limits.js';
 import { messageOf } from '../../machines/common/text.js';
-import { DRIVER_MEMORY, memorySubject } from '../../machines/connections/addresses.js';
+import { DRIVER_MEMORIES, DRIVER_MEMORY, memoryIn, memorySubject } from '../../machines/connections/addresses.js';
 import { CONNECTION_POINT } from '../../machines/datapoints.js';
 import type { LinkStatus, Report } from '../../machines/inputs.js';
 import { compare } from '../../machines/rules/comparison.js';
@@ -37,6 +37,8 @@ interface BatchedReport {
   readonly differs?: boolean;
   readonly quiet?: true;
 }
+
+const MEMORIES_IN_AN_INPUT = 250;
 
 const nameOf = (spelled: string): string => spelled.slice(0, 2 * LIMITS.nameLength).toLowerCase();
 /** One character over the limit is enough for the core to refuse a value, and keeps the journal small. */
@@ -235,15 +237,24 @@ export class Link implements DriverLink {
     });
   }
 
+  rememberAll(facts: ReadonlyMap<string, string | undefined>): void {
+    this.whenOpen(() => {
+      const changes = [...facts]
+        .filter(([key, value]) => value !== this.recall(key))
+        .map(([key, value]) => [key, value ?? null] as const);
+      while (changes.length > 0) {
+        const message = [this.server, changes.splice(0, MEMORIES_IN_AN_INPUT)];
+        this.submit({ type: 'message', to: DRIVER_MEMORIES.name, message });
+      }
+    });
+  }
+
   recall(key: string): string | undefined {
     return this.host.supervisor.core.values.get(memorySubject(this.server, key));
   }
 
   memories(): string[] {
-    const prefix = memorySubject(this.server, '');
-    return [...this.host.supervisor.core.values.all.keys()]
-      .filter((subject) => subject.startsWith(prefix))
-      .map((subject) => subject.slice(prefix.length));
+    return memoryIn(this.host.supervisor.values, this.server).memories();
   }
 
   holdsSecret(text: string): boolean {

@@ -4,7 +4,9 @@ import { DAY_MS } from '../../machines/common/durations.js';
 import { atLine } from '../../machines/common/findings.js';
 import { oneLine } from '../../machines/common/text.js';
 import { FindingsError } from '../../machines/common/user-error.js';
+import { DRIVER_MEMORIES, memoryIn } from '../../machines/connections/addresses.js';
 import { slipInPoint, slipsIn } from '../../machines/rules/check-fragments.js';
+import { discoveringServers } from '../../machines/site/site.js';
 import type { Turn } from '../core/turn.js';
 import type { Deployment } from '../runtime/deployment.js';
 import { asNote, type Level, outwardLine } from '../steps.js';
@@ -14,6 +16,8 @@ import { Simulator } from './simulator.js';
 
 export interface ScenarioHost {
   readonly store: Store;
+  /** What the site's drivers have discovered and remembered, by subject. */
+  readonly discoveries?: ReadonlyMap<string, string>;
   /** Loads the first site again, or the folder that a `reload` names. Undefined if it is faulty, which it has reported. */
   reload(folder: string | undefined, at: number): Promise<Deployment | undefined>;
   /** An action that reaches outside. */
@@ -57,6 +61,11 @@ class ScenarioRun {
     const startAt = startOf(scenario, deployment.site.zone);
     this.beginStep(0);
     this.simulator = new Simulator({ deployment, store: host.store, startAt, onTurn: (turn) => this.show(turn) });
+    for (const server of discoveringServers(deployment.site)) {
+      const memory = memoryIn(host.discoveries ?? new Map(), server);
+      const changes = memory.memories().map((key) => [key, memory.recall(key) ?? null]);
+      this.simulator.submit({ type: 'message', to: DRIVER_MEMORIES.name, message: [server, changes] });
+    }
   }
 
   async run(): Promise<void> {

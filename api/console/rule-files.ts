@@ -14,6 +14,7 @@ import { decodeText } from '../../storage/site/read-text.js';
 import { ruleFileNames } from '../../storage/site/site-files.js';
 import type { Controller } from '../controller/controller.js';
 import { catalogueOf } from '../controller/point-catalogue.js';
+import { withDiscoveries } from '../../machines/site/site.js';
 import { prepareSite } from '../controller/prepare-site.js';
 import { previewSite } from '../history/journal-queries.js';
 import { readBody } from '../http/read-request.js';
@@ -95,7 +96,8 @@ export function readFile(controller: Controller, { query }: FastifyRequest): Rul
 
 export async function checkFile(controller: Controller, { body }: FastifyRequest): Promise<{ findings: Finding[] }> {
   const { name, source } = candidate(controller, body);
-  const findings = checkRules(await prepareSite(source)).filter(({ file }) => file === name);
+  const site = withDiscoveries(await prepareSite(source), controller.state.values);
+  const findings = checkRules(site).filter(({ file }) => file === name);
   return { findings: findings.slice(0, MOST_FINDINGS) };
 }
 

@@ -6,14 +6,17 @@ import { FindingsError } from '../../machines/common/user-error.js';
 import { SITE_FILE } from '../../machines/site/config.js';
 import { withoutExcerpt, withStandIns, type Restored } from '../../storage/site/hidden-settings.js';
 import { readOpenedSettings } from '../../storage/site/read-settings.js';
+import { withDiscoveries } from '../../machines/site/site.js';
 import { withId } from '../../storage/site/read-site.js';
 import { YamlFile } from '../../storage/site/yaml-file.js';
 import { settingsFaults } from '../controller/load-site.js';
 import { prepareSite } from '../controller/prepare-site.js';
+import { storedDiscoveries } from '../controller/stored-discoveries.js';
 import { isOwnName } from '../http/access.js';
 
 export interface Surroundings {
   readonly folder: string;
+  readonly data?: string;
   /** The name by which the editor's browser reaches the controller. */
   readonly hostName: string;
 }
@@ -21,7 +24,7 @@ export interface Surroundings {
 async function findingsOf(
   text: string,
   environment: NodeJS.ProcessEnv,
-  { folder, hostName }: Surroundings,
+  { folder, data, hostName }: Surroundings,
 ): Promise<Finding[]> {
   try {
     const file = new YamlFile(SITE_FILE, text);
@@ -31,7 +34,8 @@ async function findingsOf(
       text,
       migrated: undefined,
     });
-    const site = await prepareSite(withId({ config: redacted, schedules: [], ruleFiles: [] }));
+    const compiled = await prepareSite(withId({ config: redacted, schedules: [], ruleFiles: [] }));
+    const site = withDiscoveries(compiled, await storedDiscoveries(compiled, data === undefined ? [] : [data]));
     const lockOut = `you reach the console as ${hostName}, which this would refuse`;
     return [
       // Elsewhere a warning, since the certificate may be on another machine. Here it is not.

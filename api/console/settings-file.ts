@@ -55,6 +55,7 @@ async function review(
     throw new HttpError(409, new EditConflict(SITE_FILE).message);
   const around = {
     folder: controller.site.folder,
+    data: controller.data.folder,
     hostName: request.caller.login ? hostNameOf(request.raw) : 'localhost',
   };
   const draft = { text: given.text.replace(/\r\n?/g, '\n'), around, mostCharacters: LARGEST_EDITED_BYTES };

@@ -10,18 +10,21 @@ import { checkRules } from '../../machines/rules/check.js';
 import { checkSchedules } from '../../machines/schedules/check-schedules.js';
 import { deadNetworkSettings } from '../../machines/site/check-network.js';
 import { idlePointEntries, missingPoint } from '../../machines/site/check-points.js';
-import type { Site } from '../../machines/site/site.js';
+import { withDiscoveries, type Site } from '../../machines/site/site.js';
 import { placedInConfig } from '../../storage/site/config-file.js';
 import { readSite, type SiteFiles } from '../../storage/site/read-site.js';
 import { readTopology } from '../../storage/site/topology-file.js';
 import { dataFolderOf } from './data-folder.js';
 import { prepareSite } from './prepare-site.js';
 import { SiteCalendars } from './site-calendars.js';
+import { storedDiscoveries } from './stored-discoveries.js';
 
 export interface LoadedSite extends Deployment {
   readonly files: SiteFiles;
   readonly calendars: SiteCalendars;
   readonly findings: readonly Finding[];
+  /** What the site was checked against: see `storedDiscoveries`. */
+  readonly discoveries: ReadonlyMap<string, string>;
 }
 
 export interface LoadOptions {
@@ -34,7 +37,7 @@ export interface LoadOptions {
   /** The time for which calendars are worked out, and the last that they must cover. By default, now. */
   readonly at?: number | ((site: Site) => number) | undefined;
   readonly toAt?: number | ((site: Site) => number) | undefined;
-  /** Where downloaded calendars are kept, if not in the site's folder. */
+  /** Where downloaded calendars and discovered datapoints are kept, if not in the site's folder. */
   readonly data?: string | undefined;
 }
 
@@ -52,10 +55,12 @@ export async function loadSite(
   { needsSecrets = false, lastGood, lastGoodCopy, at = Date.now(), toAt = at, data }: LoadOptions = {},
 ): Promise<LoadedSite> {
   const files = await readSite(folder, { drivers: DRIVERS, needsSecrets }, lastGood?.files, lastGoodCopy);
-  const site = await prepareSite(files.source);
+  const dataFolders = [dataFolderOf(folder, data), dataFolderOf(folder, undefined)];
+  const compiled = await prepareSite(files.source);
+  const discoveries = await storedDiscoveries(compiled, dataFolders);
+  const site = withDiscoveries(compiled, discoveries);
   const { config, servers, secrets } = files.settings;
   const topology = readTopology(folder, (point) => missingPoint(site, point));
-  const dataFolders = [dataFolderOf(folder, data), dataFolderOf(folder, undefined)];
   const calendars = new SiteCalendars(
     site,
     files.settings,
@@ -75,7 +80,7 @@ export async function loadSite(
     ),
     ...topology.findings,
   ];
-  return { site, folder: resolve(folder), servers, secrets, config, files, calendars, findings };
+  return { site, folder: resolve(folder), servers, secrets, config, files, calendars, findings, discoveries };
 }
 
 export const hasPrograms = ({ folder, config }: LoadedSite): boolean =>

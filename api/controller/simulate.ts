@@ -71,6 +71,7 @@ export async function runSimulation(options: SimulationOptions): Promise<string[
       yieldToOthers: () => setImmediate(),
       ...output,
       store: opened.store,
+      discoveries: current.discoveries,
       reload: async (folder, at) =>
         (current = await load(folder === undefined ? current.folder : resolve(scenarioFolder, folder), at, current)),
     });

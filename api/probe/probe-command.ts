@@ -5,6 +5,7 @@ import { realClock } from '../../actors/runtime/clock.js';
 import { SECOND_MS } from '../../machines/common/durations.js';
 import { counted, messageOf } from '../../machines/common/text.js';
 import { UserError } from '../../machines/common/user-error.js';
+import { memoryIn } from '../../machines/connections/addresses.js';
 import { EXIT, untilSignalled, type SiteOptions } from '../cli/conventions.js';
 import { serverNamed } from '../cli/server-argument.js';
 import { dataFolderOf, findAddress } from '../controller/data-folder.js';
@@ -66,6 +67,7 @@ export async function probeServer(folder: string, name: string, options: ProbeOp
   const link: ProbeLink = {
     server,
     queries,
+    memory: memoryIn(loaded.discoveries, server),
     clock: realClock,
     siteFolder: loaded.folder,
     timezone: site.zone.name,

@@ -15,6 +15,8 @@ export interface ReadingSink extends Pick<DriverLink, 'report' | 'reportStored' 
 export interface WholeMessage {
   readonly readings: readonly FieldReading[];
   readonly isRetained: boolean;
+  /** Set where the points are stale, and keep their values. */
+  readonly whyStale?: string;
 }
 
 /** Most messages are live and set one datapoint, so those go without a wrapping. */
@@ -40,6 +42,10 @@ export function changesAny(sink: ReadingSink, { readings }: WholeMessage): boole
 /** As one input. */
 export function reportMessage(sink: ReadingSink, message: InboundMessage): void {
   if (!('readings' in message)) return sink.report(message[0], message[1]);
+  if (message.whyStale !== undefined) {
+    const points = message.readings.map(([point]) => point);
+    return sink.unreadable(points, message.whyStale);
+  }
   const failed: string[] = [];
   sink.together(() => {
     for (const reading of message.readings) {

@@ -1,5 +1,6 @@
 import { REDACTED } from '../../actors/runtime/deployment.js';
 import type { PointSpec, PointTable } from '../../machines/datapoints.js';
+import { withDiscovered } from './discovery/known-points.js';
 import { decodedAway } from './payloads.js';
 import { plainFilters, type MqttSettings } from './settings.js';
 import { covers, publishFault, topicFault } from './topics.js';
@@ -34,5 +35,6 @@ export function mqttPoints(settings: MqttSettings): PointTable {
     const neverReads = (word: string): string | undefined => decodedAway(point, word);
     named.set(name, { readable: topic !== undefined, writable: commandTopic !== undefined, repeating, neverReads });
   }
-  return (point) => named.get(point) ?? new Topic(point, filters);
+  const declared: PointTable = (point) => named.get(point) ?? new Topic(point, filters);
+  return settings.homeAssistant?.discover ? withDiscovered(settings, declared) : declared;
 }

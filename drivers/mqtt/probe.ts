@@ -87,6 +87,9 @@ export async function probeMqtt(settings: MqttSettings, link: ProbeLink): Promis
   const address = parseAddress(settings.url);
   if (!address) throw new Error('its url is not the address of a broker');
   const listing = new Listing(settings, link);
+  const discovered = settings.homeAssistant?.discover
+    ? new (await import('./discovery/probe.js')).DiscoveryListing(settings, link)
+    : undefined;
   const socket = openSocket(address, settings);
   const client = new MqttClient(() => socket, {
     protocolVersion: 4,
@@ -102,7 +105,7 @@ export async function probeMqtt(settings: MqttSettings, link: ProbeLink): Promis
   let isAccepted = false;
   try {
     await new Promise<void>((resolve, reject) => {
-      const endIfComplete = (): void => void (listing.isComplete && resolve());
+      const endIfComplete = (): void => void (!discovered && listing.isComplete && resolve());
       link.signal.addEventListener('abort', () => (isAccepted ? resolve() : reject(link.signal.reason as Error)));
       socket
         // Where a name has several addresses and all fail, the error has only a code.
@@ -111,11 +114,13 @@ export async function probeMqtt(settings: MqttSettings, link: ProbeLink): Promis
       client.on('error', reject).on('close', () => reject(new Error('the broker closed the connection')));
       client.on('message', (topic, payload, { retain }) => {
         listing.hear(topic, payload, retain);
+        for (const more of discovered?.hear(topic, payload.toString()) ?? [])
+          client.subscribe(more, { qos: 0 }, () => undefined);
         endIfComplete();
       });
       client.on('connect', () => {
         isAccepted = true;
-        for (const filter of listing.filters)
+        for (const filter of [...listing.filters, ...(discovered?.filters ?? [])])
           client.subscribe(filter, { qos: 0 }, (_error, _granted, answer) => {
             if (answer?.granted[0] === SUBSCRIPTION_REFUSED) listing.refused(filter);
             endIfComplete();
@@ -124,6 +129,7 @@ export async function probeMqtt(settings: MqttSettings, link: ProbeLink): Promis
       });
     });
     listing.end();
+    discovered?.end();
   } finally {
     client.end(true);
     socket.destroy();

@@ -27,6 +27,7 @@ export class Router {
     private readonly dropped: DroppedMessages,
     /** Whether the broker may send more than the settings ask for. */
     private readonly getsMore: boolean,
+    private readonly isPin: (topic: string, value: string) => boolean = () => false,
   ) {
     const plain = (this.plain = plainFilters(settings));
     for (const [name, point] of Object.entries(settings.points)) {
@@ -98,6 +99,10 @@ export class Router {
   }
 
   private fits(topic: string, value: string): boolean {
+    if (this.isPin(topic, value)) {
+      this.dropped.add('it may hold a PIN, which must stay out of the journal', topic);
+      return false;
+    }
     if (value.length <= LIMITS.valueLength) return true;
     this.dropped.add(`a value has at most ${LIMITS.valueLength} characters`, topic);
     return false;

@@ -7,6 +7,8 @@ import { SECOND_MS } from '../../machines/common/durations.js';
 import { messageOf } from '../../machines/common/text.js';
 import { AcknowledgedSender } from './acknowledged-sender.js';
 import type { BrokerAddress } from './address.js';
+import type { MqttDiscovery } from './discovery/index.js';
+import { isTopic, UNDISCOVERED } from './discovery/known-points.js';
 import { Framer, type BrokerMessage } from './framer.js';
 import { Heartbeat } from './heartbeat.js';
 import { MessageBuffer } from './message-buffer.js';
@@ -41,6 +43,7 @@ export class MqttSession implements DriverSession {
   private readonly filters: readonly string[];
   private readonly subscriber: Subscriber;
   private readonly persistent: PersistentSession | undefined;
+  private discovery: MqttDiscovery | undefined;
   private isClosed = false;
 
   constructor(
@@ -59,7 +62,9 @@ export class MqttSession implements DriverSession {
     const plan = planSubscriptions(settings);
     const isWidened = [...plan.values()].some((parts) => parts.length > 0);
     this.filters = [...plan.keys()];
-    this.router = new Router(settings, this.buffer, this.dropped, isWidened || settings.persistentSession);
+    const getsMore = isWidened || settings.persistentSession || settings.homeAssistant?.discover === true;
+    const isPin = (topic: string, value: string): boolean => this.discovery?.isPin(topic, value) === true;
+    this.router = new Router(settings, this.buffer, this.dropped, getsMore, isPin);
     this.heartbeat = new Heartbeat(link.clock, {
       ping: () => this.client.sendPing(),
       beat: () => void (this.publisher.isStuck() && this.lose('the broker acknowledges no message')),
@@ -87,6 +92,8 @@ export class MqttSession implements DriverSession {
 
   write(point: string, { target, value }: Command, settle: Settle): void {
     const named = this.named.get(point);
+    if (!named && this.discovery?.has(point)) return this.writeDiscovered(this.discovery.command(point, value), settle);
+    if (!named && this.discovery && !isTopic(this.settings, point)) return settle(UNDISCOVERED);
     if (!named) return this.publisher.publish(target, value, this.settings.retain, settle);
     if (named.commandTopic === undefined) return settle('the datapoint is read-only');
     this.publisher.publish(named.commandTopic, encode(named, value), named.retain ?? this.settings.retain, settle);
@@ -96,6 +103,7 @@ export class MqttSession implements DriverSession {
     this.isClosed = true;
     this.subscriber.close();
     this.persistent?.close();
+    this.discovery?.close();
     this.heartbeat.stop();
     this.buffer.close();
     this.dropped.close();
@@ -103,6 +111,21 @@ export class MqttSession implements DriverSession {
     if (this.client.connected && !this.settings.will && this.socket.writable) this.socket.write(DISCONNECT);
     this.socket.destroy();
     this.stream.destroy();
+  }
+
+  private writeDiscovered(command: ReturnType<MqttDiscovery['command']>, settle: Settle): void {
+    if (typeof command === 'string') return settle(command);
+    let open = command.messages.length;
+    for (const [topic, payload] of command.messages)
+      this.publisher.publish(topic, payload, command.retain, () => void (--open === 0 && settle()));
+  }
+
+  private async discover(): Promise<void> {
+    const { MqttDiscovery } = await import('./discovery/index.js');
+    if (this.isClosed) return;
+    const { settings, link, buffer, dropped, subscriber, filters } = this;
+    this.discovery = new MqttDiscovery({ settings, link, buffer, dropped, subscriber, filters });
+    this.discovery.synchronise(() => this.align());
   }
 
   private persistentSession(): PersistentSession {
@@ -146,7 +169,11 @@ export class MqttSession implements DriverSession {
     if (this.persistent)
       return this.persistent.receive(message, (isRetained) => this.router.route(message, isRetained));
     if (message.delivery) this.stream.write(message.delivery.answer);
-    this.router.route(message, message.isRetained);
+    if (!this.discovery) return this.router.route(message, message.isRetained);
+    this.link.together(() => {
+      this.discovery?.receive(message);
+      this.router.route(message, message.isRetained);
+    });
   }
 
   private synchronise(): void {
@@ -157,7 +184,8 @@ export class MqttSession implements DriverSession {
     if (will) this.sender.send(will.topic, will.onlinePayload, will.retain, () => undefined);
     if (this.persistent) return this.persistent.synchronise();
     forgetSession(this.link);
-    this.subscriber.subscribe(this.filters, () => this.align());
+    if (this.settings.homeAssistant?.discover) this.discover().catch((error: unknown) => this.lose(messageOf(error)));
+    else this.subscriber.subscribe(this.filters, () => this.align());
   }
 
   private align(): void {

@@ -59,8 +59,8 @@ const homeAssistant = z.strictObject({
   prefix: checked(publishFault).default('homeassistant'),
   discover: yesOrNo.default(false),
   /** Names or patterns of the configuration and diagnostic entities to read as well. */
-  include: z.preprocess(asList, z.array(text).max(MOST_FILTERS)).default([]),
-  exclude: z.preprocess(asList, z.array(text).max(MOST_FILTERS)).default([]),
+  include: listOf(filled, MOST_FILTERS).default([]),
+  exclude: listOf(filled, MOST_FILTERS).default([]),
   /** Starts the id of each published entity. It has no hyphen, so that no site's ids start like another's. */
   site: checked((value) =>
     awaitsEnvironment(value) || /^\w{1,40}$/.test(value) ? undefined : 'write up to 40 letters, digits and _',
@@ -99,6 +99,8 @@ export const mqttSettings = z
       fault(['clientId'], 'a persistent session needs a client id; leave the key out to have one made');
     // The broker would keep an exchange that a crash cut short, and take a later command for its repeat.
     if (settings.persistentSession && settings.qos === 2) fault(['qos'], 'with persistentSession, use qos 0 or 1');
+    if (settings.persistentSession && settings.homeAssistant?.discover)
+      fault(['persistentSession'], 'discovery needs a clean session; give it a server of its own, with the same url');
     if (Object.hasOwn(settings.points, CONNECTION_POINT))
       fault(['points', CONNECTION_POINT], 'this name is taken: it tells whether the broker is online');
   });

@@ -1,5 +1,5 @@
 import type { Address } from '../common/address.js';
-import { CONNECTION_POINT } from '../datapoints.js';
+import { CONNECTION_POINT, type DriverMemory } from '../datapoints.js';
 import type { Report } from '../inputs.js';
 import type { RuleHost } from '../rules/host.js';
 import { pointSubject } from '../rules/subjects.js';
@@ -46,7 +46,23 @@ export const DRIVER_MEMORY: Address<readonly [server: string, key: string, value
   name: 'driverMemory',
 };
 
+/** Many changes as one input. */
+export const DRIVER_MEMORIES: Address<readonly [server: string, changes: readonly MemoryChange[]]> = {
+  name: 'driverMemories',
+};
+export type MemoryChange = readonly [key: string, value: string | null];
+
 export const memorySubject = (server: string, key: string): string => `MEMORY ${server}.${key}`;
+
+/** One server's memory among the states of all subjects. */
+export function memoryIn(values: ReadonlyMap<string, string>, server: string): DriverMemory {
+  const prefix = memorySubject(server, '');
+  return {
+    recall: (key) => values.get(prefix + key),
+    memories: () =>
+      [...values.keys()].filter((subject) => subject.startsWith(prefix)).map((subject) => subject.slice(prefix.length)),
+  };
+}
 
 /** Under this key a driver remembers what the device says of a datapoint, as the JSON of a `PointInfo`. */
 export const infoKey = (point: string): string => `info ${point}`;

@@ -89,7 +89,10 @@ export function readWatchedPoint(reader: Reader): string {
     const table = site.points.get(server);
     if (!table) return server === SYSTEM_SERVER ? undefined : undeclaredServer(site, server);
     if (point === CONNECTION_POINT || table(point)?.readable) return unaskedPoint(site, name);
-    return warning(`${server} never reports a datapoint ${quote(point)}`, table(point)?.whyNotWritable);
+    return warning(
+      `${server} never reports a datapoint ${quote(point)}`,
+      table(point)?.doubt ?? table(point)?.whyNotWritable,
+    );
   });
   return pointSubject(name);
 }
@@ -100,7 +103,7 @@ export function checkWrite(site: SiteFacts, name: string, constant: string | und
   if (!table) return undeclaredServer(site, server);
   const spec = table(point);
   const refusal = writeRefusal(spec, constant);
-  if (refusal === undefined) return undefined;
+  if (refusal === undefined) return spec?.doubt === undefined ? undefined : warning(`${name}: ${spec.doubt}`);
   const what = constant === undefined ? '' : `${quote(constant)} `;
   return { severity: spec ? 'error' : 'warning', message: `cannot write ${what}to ${name}: ${refusal}` };
 }

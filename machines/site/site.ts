@@ -1,7 +1,8 @@
 import { Behaviour } from '../behaviour.js';
 import { Sun } from '../calendar/sun.js';
 import { Zone } from '../calendar/zone.js';
-import { CONNECTION_POINT, READ_ONLY, type PointTable } from '../datapoints.js';
+import { memoryIn } from '../connections/addresses.js';
+import { CONNECTION_POINT, READ_ONLY, type DriverMemory, type PointTable } from '../datapoints.js';
 import { RuleSet } from '../rules/rule-set.js';
 import type { RuleFile } from '../rules/rule.js';
 import type { Engine } from '../rules/scripts/engine.js';
@@ -36,6 +37,28 @@ export interface ScriptTools {
   readonly engine: Engine;
 }
 
+function withConnection(table: PointTable): PointTable {
+  const { withMemory } = table;
+  const lookUp: PointTable = (point) => (point === CONNECTION_POINT ? READ_ONLY : table(point));
+  return Object.defineProperties(lookUp, {
+    listed: { get: () => table.listed },
+    withMemory: { value: withMemory && ((memory: DriverMemory) => withConnection(withMemory(memory))) },
+  });
+}
+
+/** The servers whose devices announce their datapoints. */
+export const discoveringServers = ({ points }: Site): string[] =>
+  [...points].flatMap(([server, { withMemory }]) => (withMemory ? server : []));
+
+/** The site with the datapoints that its drivers have discovered. It follows `values` as they change. */
+export function withDiscoveries(site: Site, values: ReadonlyMap<string, string>): Site {
+  if (discoveringServers(site).length === 0) return site;
+  const tables = [...site.points].map(
+    ([server, table]) => [server, table.withMemory?.(memoryIn(values, server)) ?? table] as const,
+  );
+  return { ...site, points: new Map(tables) };
+}
+
 export function compileSite(source: SiteSource, tables: ReadonlyMap<string, PointTable>, tools?: ScriptTools): Site {
   const { config } = source;
   const zone = new Zone(config.timezone);
@@ -48,11 +71,7 @@ export function compileSite(source: SiteSource, tables: ReadonlyMap<string, Poin
   const groups = new Map(
     [...rulesByGroup].map(([name, rules]) => [name, new ScheduleGroup(name, rules, { zone, sun })]),
   );
-  const points = new Map<string, PointTable>();
-  for (const [server, table] of tables) {
-    const withConnection: PointTable = (point) => (point === CONNECTION_POINT ? READ_ONLY : table(point));
-    points.set(server, Object.assign(withConnection, { listed: table.listed }));
-  }
+  const points = new Map([...tables].map(([server, table]) => [server, withConnection(table)]));
   const ruleSet = RuleSet.compile(source.ruleFiles, tools?.parseJs, behaviour);
   const pointSettings = new PointSettingsTable(config.points);
   return { source, behaviour, pointSettings, config, zone, sun, groups, points, ruleSet, engine: tools?.engine };

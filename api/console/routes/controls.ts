@@ -56,7 +56,7 @@ export function controlRoutes(controller: Controller, pages: Pages): void {
 
   async function writePoint(request: FastifyRequest, name: string, value: string): Promise<Receipt> {
     const { server, point } = splitPoint(name.toLowerCase());
-    const table = controller.site.site.points.get(server);
+    const table = controller.state.site.points.get(server);
     const refusal = table ? writeRefusal(table(point), value) : 'site.yaml declares no such server';
     if (refusal !== undefined) throw new UserError(`${name} was not written: ${refusal}`);
     try {

@@ -10,6 +10,9 @@ import { MOST_RECENT_FRAMES } from '../../../drivers/knx/secure/routing-channel.
 import { LARGEST_FRAME_BYTES } from '../../../drivers/knx/secure/session-channel.js';
 import { ACK_MS, CONFIRMATION_MS } from '../../../drivers/knx/transport/tunnel.js';
 import { UNIT_REST_MS } from '../../../drivers/modbus/exchange.js';
+import { MOST_TASMOTA_DEVICES } from '../../../drivers/mqtt/discovery/announcements.js';
+import { TEMPLATE_LIMITS } from '../../../drivers/mqtt/discovery/jinja.js';
+import { LONGEST_CONFIG, MOST_ENTITIES } from '../../../drivers/mqtt/discovery/registry.js';
 import { LARGEST_MESSAGE_BYTES } from '../../../drivers/mqtt/framer.js';
 import { MOST_MESSAGES_HELD } from '../../../drivers/mqtt/message-buffer.js';
 import { GATHER_MS, MOST_COMMANDS_WAITING } from '../../../drivers/mqtt/publishing/published-entities.js';
@@ -44,6 +47,18 @@ export const rows: Rows = {
         'of a flood on more points than fit, the newest half of the room is kept',
       ],
     },
+  },
+  'Discovered entities of a server; Tasmota devices': {
+    figures: [MOST_ENTITIES, MOST_TASMOTA_DEVICES],
+    tests: { 'drivers/mqtt/discovery/entities.test.ts': ['entities and Tasmota devices are bounded'] },
+  },
+  "A discovered entity's config": {
+    figures: [LONGEST_CONFIG],
+    tests: { 'drivers/mqtt/discovery/entities.test.ts': ['a config that is too long is refused'] },
+  },
+  'A discovery template': {
+    figures: [TEMPLATE_LIMITS.fuel, TEMPLATE_LIMITS.memoryBytes / KIB / KIB, TEMPLATE_LIMITS.ms / 1000],
+    tests: { 'drivers/mqtt/discovery/entities.test.ts': ['a template that %s costs its entity alone'] },
   },
   'Known repeats of MQTT messages': {
     figures: [2000],
