@@ -84,6 +84,21 @@ test('an unavailable device is stale, its retained state does not count, and it 
   await expect.poll(() => again.isStale('leak')).toBe(false);
 });
 
+test('what an unavailable device says counts only once it is back', async () => {
+  const { device, announce, run } = await bench();
+  await announce('sensor/level', { stat_t: 'in/level', avty_t: 'in/status' });
+  await announce('sensor/mark', { stat_t: 'in/mark' });
+  const z = await run();
+  await device.say('in/level', '1');
+  await device.say('in/status', 'offline');
+  await device.say('in/level', '2');
+  await device.say('in/mark', 'here');
+  await z.reads('mark', 'here');
+  expect([z.read('level'), z.isStale('level')]).toEqual(['1', true]);
+  await device.say('in/status', 'online');
+  await z.reads('level', '2');
+});
+
 test('each press counts once, also under a wider filter, and a retained one never', async () => {
   const { device, announce, run } = await bench();
   await device.say('in/bell', 'ring', true);
