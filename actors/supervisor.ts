@@ -24,6 +24,7 @@ import type { Connections } from './subsystems/connections.js';
 import type { Datapoints } from './subsystems/datapoints/datapoints.js';
 import type { DerivedStates } from './subsystems/formulas/derived-states.js';
 import { createSubsystems } from './subsystems/index.js';
+import type { NeverRules } from './subsystems/never-rules.js';
 import type { Outbox } from './subsystems/outbox/outbox.js';
 import type { Holds } from './subsystems/outputs/holds.js';
 import type { KeptWrites } from './subsystems/outputs/kept-writes.js';
@@ -45,6 +46,7 @@ export class Supervisor implements StateView {
   readonly derived: DerivedStates;
   readonly writes: KeptWrites;
   readonly pointHolds: Holds;
+  readonly nevers: NeverRules;
   private readonly alarmActors: Alarms;
   private readonly storedCalendars: StoredCalendars;
   private readonly subsystems: readonly Subsystem[];
@@ -62,6 +64,7 @@ export class Supervisor implements StateView {
       holds: this.pointHolds,
       alarms: this.alarmActors,
       calendars: this.storedCalendars,
+      nevers: this.nevers,
       all: this.subsystems,
     } = createSubsystems(this.core));
   }

@@ -1,6 +1,6 @@
 import { listed } from '../../machines/common/text.js';
 import { subjectsOf } from '../../machines/rules/condition.js';
-import { type AnyRule, type Definition, namedBy, type WhileRule } from '../../machines/rules/rule.js';
+import { type AnyRule, type Definition, namedBy, type NeverRule, type WhileRule } from '../../machines/rules/rule.js';
 import type { Supervisor } from '../supervisor.js';
 import { preciseTime } from './describe.js';
 
@@ -24,8 +24,9 @@ function stateOf({ whileActors, derived }: Supervisor, rule: WhileRule): string 
 }
 
 /** How a rule stood that follows no event. */
-export function standingOf(supervisor: Supervisor, rule: Definition | WhileRule): string {
+export function standingOf(supervisor: Supervisor, rule: Definition | WhileRule | NeverRule): string {
   const { core } = supervisor;
+  if (rule.kind === 'NEVER') return supervisor.nevers.broken.includes(rule) ? 'it was broken' : 'it was not broken';
   if (rule.kind === 'WHILE') return [stateOf(supervisor, rule), ...countsOf(supervisor, rule)].join('; ');
   const value = core.values.get(rule.subject);
   const hasValue = rule.kind === 'DEFAULT' || rule.value(core.rules) !== undefined;

@@ -162,12 +162,13 @@ async function explainRule(
       occasions: [],
       terms: termsSeen(rule, core.rules),
       standing: standingOf(supervisor, rule),
-      ...(withFacts && {
-        facts:
-          rule.kind === 'WHILE'
-            ? whileFacts(supervisor, rule, core.rules, false)
-            : formulaFacts(core.site.ruleSet, rule, core.rules),
-      }),
+      ...(withFacts &&
+        rule.kind !== 'NEVER' && {
+          facts:
+            rule.kind === 'WHILE'
+              ? whileFacts(supervisor, rule, core.rules, false)
+              : formulaFacts(core.site.ruleSet, rule, core.rules),
+        }),
     };
   if (rule.script?.name !== undefined)
     throw new UserError(

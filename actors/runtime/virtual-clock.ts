@@ -38,8 +38,13 @@ export class VirtualClock implements Clock {
     this.pending.push(callback);
   }
 
-  /** Lets time pass, and ends once all that is due at the last instant has happened. */
-  advance(durationMs = 0): void {
+  /** The wall times at which timers are due, the earliest first. */
+  get dueTimes(): number[] {
+    return this.timers.map(({ dueMs }) => this.wallAtZeroMs + dueMs).reverse();
+  }
+
+  /** Lets time pass. `atRest` is called whenever all that is due at one instant has happened. */
+  advance(durationMs = 0, atRest?: () => void): void {
     const endMs = this.elapsedMs + durationMs;
     for (;;) {
       while (this.pending.length > 0) {
@@ -48,6 +53,7 @@ export class VirtualClock implements Clock {
         for (const callback of callbacks) callback();
       }
       const next = this.timers.at(-1);
+      if (!next || next.dueMs > this.elapsedMs) atRest?.();
       if (!next || next.dueMs > endMs) break;
       this.timers.pop();
       this.elapsedMs = Math.max(this.elapsedMs, next.dueMs);

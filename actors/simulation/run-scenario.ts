@@ -2,10 +2,11 @@ import { parseInstant } from '../../machines/calendar/instants.js';
 import type { Zone } from '../../machines/calendar/zone.js';
 import { DAY_MS } from '../../machines/common/durations.js';
 import { atLine } from '../../machines/common/findings.js';
-import { oneLine } from '../../machines/common/text.js';
+import { didYouMean, oneLine, quote } from '../../machines/common/text.js';
 import { FindingsError } from '../../machines/common/user-error.js';
 import { DRIVER_MEMORIES, memoryIn } from '../../machines/connections/addresses.js';
 import { slipInPoint, slipsIn } from '../../machines/rules/check-fragments.js';
+import type { NeverRule } from '../../machines/rules/rule.js';
 import { discoveringServers } from '../../machines/site/site.js';
 import type { Turn } from '../core/turn.js';
 import type { Deployment } from '../runtime/deployment.js';
@@ -51,7 +52,11 @@ class ScenarioRun {
   private seen = new Set<string>();
   private sample: string[] = [];
   private readonly warned = new Set<string>();
+  private readonly broken = new Set<string>();
   private readonly simulator: Simulator;
+  private zone: Zone;
+  /** Of the step that is being taken. */
+  private line = 1;
 
   constructor(
     private readonly scenario: Scenario,
@@ -60,7 +65,16 @@ class ScenarioRun {
   ) {
     const startAt = startOf(scenario, deployment.site.zone);
     this.beginStep(0);
-    this.simulator = new Simulator({ deployment, store: host.store, startAt, onTurn: (turn) => this.show(turn) });
+    this.zone = deployment.site.zone;
+    this.simulator = new Simulator({
+      deployment,
+      store: host.store,
+      startAt,
+      onTurn: (turn) => this.show(turn),
+      answers: (server) =>
+        scenario.steps.some((step) => step.verb === 'devices' || ('server' in step && step.server === server)),
+      atRest: (broken, at) => broken.forEach((rule) => this.breach(rule, at)),
+    });
     for (const server of discoveringServers(deployment.site)) {
       const memory = memoryIn(host.discoveries ?? new Map(), server);
       const changes = memory.memories().map((key) => [key, memory.recall(key) ?? null]);
@@ -82,6 +96,7 @@ class ScenarioRun {
   private beginStep(index: number): void {
     const { steps } = this.scenario;
     [this.asked, this.seen, this.sample] = [new Set(), new Set(), []];
+    this.line = steps[index]?.line ?? this.line;
     for (let next = steps[++index]; next?.verb.startsWith('expect'); next = steps[++index]) {
       if (next.verb === 'expect') this.asked.add(canonical(next.printed));
     }
@@ -89,7 +104,7 @@ class ScenarioRun {
 
   private async take(step: ScenarioStep): Promise<void> {
     const { simulator } = this;
-    const { zone } = simulator.deployment.site;
+    const zone = (this.zone = simulator.deployment.site.zone);
     const place = `${this.scenario.file}:${step.line}`;
     for (const slip of this.slipsOf(step)) {
       if (this.warned.has(slip)) continue;
@@ -98,7 +113,16 @@ class ScenarioRun {
     }
     switch (step.verb) {
       case 'start':
+      case 'devices':
         return;
+      case 'offline':
+      case 'online':
+        if (!simulator.deployment.servers.has(step.server)) {
+          const hint = didYouMean(step.server, simulator.deployment.servers.keys());
+          const message = `site.yaml has no server ${quote(step.server)}`;
+          throw new FindingsError([atLine(this.scenario.file, step.line, { severity: 'error', message, hint })]);
+        }
+        return step.verb === 'offline' ? simulator.takeAway(step.server) : simulator.bringBack(step.server);
       case 'event':
         return void simulator.submit({ type: 'event', text: step.text, by: place });
       case 'do':
@@ -131,6 +155,15 @@ class ScenarioRun {
         if (!simulator.holds(step.condition))
           this.failures.push(`${place}: expected that ${step.text}, but it does not hold`);
     }
+  }
+
+  /** Each line is named once, at the first time that it holds. */
+  private breach({ id, text }: NeverRule, at: number): void {
+    if (this.broken.has(id)) return;
+    this.broken.add(id);
+    this.failures.push(
+      `${this.scenario.file}:${this.line}: ${id} is broken at ${this.zone.format(at)}: ${oneLine(text.trim())}`,
+    );
   }
 
   /** A misspelt name would make a step do nothing, and an `expect no` pass. */

@@ -14,6 +14,9 @@ type StepBody =
   | { readonly verb: 'start' | 'until' | 'clock'; readonly time: string }
   | { readonly verb: 'wait' | 'crash'; readonly durationMs: number }
   | { readonly verb: 'event' | 'do'; readonly text: string }
+  | { readonly verb: 'offline' | 'online'; readonly server: string }
+  /** It counts from the start, wherever it stands. */
+  | { readonly verb: 'devices' }
   | { readonly verb: 'reload'; readonly folder: string | undefined }
   | { readonly verb: 'expect'; readonly printed: string; readonly isWanted: boolean }
   | { readonly verb: 'expect that'; readonly condition: Condition; readonly text: string };
@@ -25,7 +28,20 @@ export interface Scenario {
   readonly steps: readonly ScenarioStep[];
 }
 
-const VERBS = ['start', 'event', 'do', 'wait', 'until', 'crash', 'clock', 'reload', 'expect'];
+const VERBS = [
+  'start',
+  'event',
+  'do',
+  'wait',
+  'until',
+  'crash',
+  'clock',
+  'reload',
+  'offline',
+  'online',
+  'devices',
+  'expect',
+];
 const LONGEST_DURATION_MS = 100 * 366 * DAY_MS;
 
 function readExpectation(rest: string): StepBody {
@@ -58,6 +74,13 @@ function readStep(verb: string, rest: string, utc: Zone): StepBody {
     case 'do':
       parseActions('', rest);
       return { verb, text: rest };
+    case 'offline':
+    case 'online':
+      if (!/^\S+$/.test(rest)) throw new SyntaxFault(`${verb} takes the name of one server`, 0);
+      return { verb, server: rest.toLowerCase() };
+    case 'devices':
+      if (rest.toLowerCase() !== 'answer') throw new SyntaxFault('write devices answer', 0);
+      return { verb };
     case 'reload':
       return { verb, folder: rest.replace(/^"(.*)"$/, '$1') || undefined };
     case 'expect':

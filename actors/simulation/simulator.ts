@@ -1,11 +1,13 @@
 import { UserError } from '../../machines/common/user-error.js';
 import type { Condition } from '../../machines/rules/condition.js';
+import type { NeverRule } from '../../machines/rules/rule.js';
 import type { Turn } from '../core/turn.js';
 import type { Input } from '../journal.js';
 import type { Deployment } from '../runtime/deployment.js';
 import { Runtime } from '../runtime/runtime.js';
 import { VirtualClock } from '../runtime/virtual-clock.js';
 import type { Store } from '../store.js';
+import { StandIns } from './stand-ins.js';
 
 export interface SimulatorOptions {
   readonly deployment: Deployment;
@@ -14,24 +16,24 @@ export interface SimulatorOptions {
   readonly startAt: number;
   /** Called with each input once it is committed. */
   readonly onTurn: (turn: Turn) => void;
-}
-
-/** Nothing may leave the process, so only `dummy` servers keep their drivers. */
-function rehearsed(deployment: Deployment): Deployment {
-  const servers = [...deployment.servers].filter(([name]) => deployment.site.config.ioServers[name]?.type === 'dummy');
-  return { ...deployment, servers: new Map(servers) };
+  /** Which real servers are stood in for by a device that answers at once. By default, none. */
+  readonly answers?: (server: string) => boolean;
+  /** Called whenever all that is due at one instant has happened, with the NEVER lines that hold then. */
+  readonly atRest?: (broken: readonly NeverRule[], at: number) => void;
 }
 
 /** A controller on the virtual clock. Each method returns once all that is due at that instant has happened. */
 export class Simulator {
   readonly clock: VirtualClock;
+  readonly standIns: StandIns;
   private running: Runtime;
   private current: Deployment;
   private storageFault: string | undefined;
 
   constructor(private readonly options: SimulatorOptions) {
     this.clock = new VirtualClock(options.startAt);
-    this.current = rehearsed(options.deployment);
+    this.standIns = new StandIns(options.answers ?? (() => false));
+    this.current = this.standIns.rehearsed(options.deployment);
     this.running = this.boot();
     this.wait(0);
   }
@@ -53,7 +55,11 @@ export class Simulator {
   }
 
   wait(durationMs: number): void {
-    this.clock.advance(durationMs);
+    const { atRest } = this.options;
+    this.clock.advance(
+      durationMs,
+      atRest && (() => atRest(this.running.supervisor.nevers.broken, this.clock.wallMs())),
+    );
     if (this.storageFault !== undefined) throw new UserError(`the data folder cannot be written: ${this.storageFault}`);
   }
 
@@ -66,6 +72,20 @@ export class Simulator {
     this.wait(0);
   }
 
+  takeAway(server: string): void {
+    this.standIns.takeAway(server);
+    this.wait(0);
+  }
+
+  /** Time passes until the controller's next attempt to connect. */
+  bringBack(server: string): void {
+    this.standIns.bringBack(server);
+    const attempt = [...this.running.supervisor.actors()].find(
+      ({ kind, name }) => kind === 'connection' && name === server,
+    );
+    this.wait(Math.max(0, (attempt?.deadline ?? 0) - this.clock.wallMs()));
+  }
+
   stepClock(wallMs: number): void {
     this.clock.setWall(wallMs);
     this.running.wake();
@@ -73,7 +93,7 @@ export class Simulator {
   }
 
   reload(deployment: Deployment): void {
-    this.current = rehearsed(deployment);
+    this.current = this.standIns.rehearsed(deployment);
     this.running.reload(this.current);
     this.wait(0);
   }

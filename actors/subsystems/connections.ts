@@ -63,6 +63,11 @@ export class Connections implements Subsystem {
     return this.core.site.points.has(server) && !takesCommands(snapshot) && !hasFailed(snapshot);
   }
 
+  /** Online, or without a driver, as in a simulation. */
+  takesCommands(server: string): boolean {
+    return takesCommands(this.actors.get(server));
+  }
+
   snapshot(server: string): ConnectionSnapshot | undefined {
     return this.actors.get(server);
   }

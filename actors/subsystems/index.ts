@@ -17,6 +17,7 @@ import { infrared } from './infrared.js';
 import { DataLoggers } from './meters/data-loggers.js';
 import { LeakDetectors } from './meters/leak-detectors.js';
 import { MeteredPoints } from './meters/metered-points.js';
+import { NeverRules } from './never-rules.js';
 import { Outbox } from './outbox/outbox.js';
 import { Holds } from './outputs/holds.js';
 import { KeptWrites } from './outputs/kept-writes.js';
@@ -39,6 +40,7 @@ export function createSubsystems(core: Core): {
   holds: Holds;
   alarms: Alarms;
   calendars: StoredCalendars;
+  nevers: NeverRules;
   all: readonly Subsystem[];
 } {
   // First, since it may add the rules that a faulty file has lost.
@@ -53,7 +55,7 @@ export function createSubsystems(core: Core): {
   new Outputs(core, writes, holds);
   const alarms = new Alarms(core, outbox);
   const calendars = new StoredCalendars(core);
-  const all = [
+  const first = [
     whileActors,
     new ClockWatch(core),
     timers,
@@ -80,5 +82,8 @@ export function createSubsystems(core: Core): {
     new Resends(core, outbox, writes, holds),
     new BuiltInAlarms(core, alarms, connections),
   ];
-  return { outbox, datapoints, connections, whileActors, derived, writes, holds, alarms, calendars, all };
+  // It judges what all the others have brought about.
+  const nevers = new NeverRules(core, { alarms, connections, derived, outbox });
+  const all = [...first, nevers];
+  return { outbox, datapoints, connections, whileActors, derived, writes, holds, alarms, calendars, nevers, all };
 }

@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { parseDocument } from 'yaml';
 import { defaultInstallation, EmulatedGateway } from '../../dist/drivers/duelux/emulator/emulated-gateway.js';
 import { startEmulator } from '../../dist/drivers/duelux/emulator/server.js';
-import { showLevel } from '../../dist/drivers/duelux/values.js';
+import { showLevel } from '../../dist/drivers/lighting/levels.js';
 
 const PORT_SETTING = ['ioServers', 'dali', 'port'];
 

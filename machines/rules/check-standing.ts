@@ -119,7 +119,14 @@ function* thresholdPairs({ rules }: RuleSet): Generator<Finding> {
 /** Built-ins that only an event gives a value, or that change too often to be followed. */
 function idleBuiltIn(rule: AnyRule): Finding | undefined {
   const timed = rule.timedTerms.flatMap(({ operand }) => subjectsOf(operand));
-  const followed = rule.kind === 'WHILE' ? namedBy(rule) : rule.kind === 'LET' ? [...rule.operands, ...timed] : timed;
+  const followed =
+    rule.kind === 'WHILE'
+      ? namedBy(rule)
+      : rule.kind === 'NEVER'
+        ? [...subjectsOf(rule.condition), ...timed]
+        : rule.kind === 'LET'
+          ? [...rule.operands, ...timed]
+          : timed;
   const read = rule.kind === undefined ? timed : rule.uses.map(({ subject }) => subject);
   if (read.includes(EVENT_VALUE))
     return at(

@@ -108,5 +108,8 @@ export function unsetVariables(ruleSet: RuleSet): Finding[] {
     return undefined;
   }
 
-  return ruleSet.all.flatMap((rule) => (rule.kind === undefined ? firstIn(rule) : firstInStanding(rule)) ?? []);
+  return ruleSet.all.flatMap((rule) => {
+    if (rule.kind === 'NEVER') return [];
+    return (rule.kind === undefined ? firstIn(rule) : firstInStanding(rule)) ?? [];
+  });
 }

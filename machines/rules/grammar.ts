@@ -20,6 +20,7 @@ const MISPLACED: Readonly<Record<string, string>> = {
   ELSE: 'only a WHILE rule has ELSE',
   UNTIL: 'only a WHILE rule has UNTIL',
   WHILE: 'WHILE stands only at the start of a line',
+  NEVER: 'NEVER stands only at the start of a line',
   LET: 'LET stands on a line of its own; in an action write $x = CALC(…)',
 };
 

@@ -3,12 +3,12 @@ import { readFormula } from './formula.js';
 import { readActions, readCondition, withGrammar } from './grammar.js';
 import { readWritableVariable } from './keywords/variable.js';
 import type { Reader } from './reader.js';
-import type { ActionList, Definition, RuleBase, WhileRule } from './rule.js';
+import type { ActionList, Definition, NeverRule, RuleBase, WhileRule } from './rule.js';
 import { requireStable } from './stable.js';
 import type { Scope } from './subjects.js';
 import { readValue, RuleValue } from './value.js';
 
-// The statements that begin with a word of their own: WHILE, LET and DEFAULT.
+// The statements that begin with a word of their own: WHILE, LET, DEFAULT and NEVER.
 
 type Common = Omit<RuleBase, 'condition'>;
 
@@ -40,6 +40,14 @@ function readStableCondition(reader: Reader, word: string): Condition {
   const condition = readCondition(reader);
   requireStable(reader, condition, `${word} needs a state that can last`);
   return condition;
+}
+
+/** `colon` is the offset of one that stands outside quotes, or -1. */
+export function readNeverRule(reader: Reader, common: Common, colon: number): NeverRule {
+  reader.takeWord('NEVER');
+  if (colon >= 0)
+    reader.fail('NEVER takes no actions', 'it raises an alarm by itself; to act on a state, write WHILE', colon);
+  return { ...common, kind: 'NEVER', condition: readStableCondition(reader, 'NEVER') };
 }
 
 /** The reader holds the text before the colon. */

@@ -4,7 +4,7 @@ import { LIMITS } from '../common/limits.js';
 import { didYouMean } from '../common/text.js';
 import { type EachBudget, expandEach, hasEach, placeOf } from './each.js';
 import { readActions, readCondition } from './grammar.js';
-import { readDefinition, readWhileRule } from './parse-standing.js';
+import { readDefinition, readNeverRule, readWhileRule } from './parse-standing.js';
 import { Reader, SyntaxFault } from './reader.js';
 import { type AnyRule, findingAt, type RuleFile, ruleIdOf, type RulePlace, type WhileRule } from './rule.js';
 import { blockFinder } from './scripts/blocks.js';
@@ -12,6 +12,7 @@ import { readScript } from './scripts/script.js';
 import type { ParseJs } from './scripts/syntax.js';
 import {
   DEFINITION_HEAD,
+  NEVER_HEAD,
   ruleLines,
   scanLine,
   type Statement,
@@ -36,12 +37,14 @@ function parseStatement(place: RulePlace, statement: Omit<Statement, 'line'>, be
 function readStatement(reader: Reader, place: RulePlace, { text, colon, block }: Omit<Statement, 'line'>): AnyRule {
   const isDefinition = reader.hasBuildingWords && DEFINITION_HEAD.test(text);
   const isWhile = reader.hasBuildingWords && WHILE_HEAD.test(text);
-  if (colon >= 0 && !isDefinition) reader.text = text.slice(0, colon);
+  const isNever = reader.hasBuildingWords && NEVER_HEAD.test(text);
+  if (colon >= 0 && !isDefinition && !isNever) reader.text = text.slice(0, colon);
   if (text.length > LIMITS.ruleLength) reader.fail(`a rule has at most ${LIMITS.ruleLength} characters`);
   const { file, line, item } = place;
   const { uses, checks, timedTerms } = reader;
   const common = { id: ruleIdOf(place), file, line, item, text, uses, checks, timedTerms };
   if (isDefinition) return readDefinition(reader, common);
+  if (isNever) return readNeverRule(reader, common, colon);
   if (block && isWhile)
     reader.fail(
       'a WHILE rule takes actions, not a script',
@@ -65,9 +68,10 @@ function readStatement(reader: Reader, place: RulePlace, { text, colon, block }:
 function hintForNoColon(text: string): string {
   if (text.startsWith('//')) return 'comments start with #';
   if (/^(?:ELSE|UNTIL)\b/i.test(text)) return 'only a WHILE rule goes on with ELSE or UNTIL';
-  const [, word = ''] = /^(\p{L}+)\s+(?:\$\S+\s*=|\S+\s+IN\s)/iu.exec(text) ?? [];
+  const [, word = ''] = /^(\p{L}+)\s+(?:\$\S+\s*=|\S+\s+IN\s|IO\s)/iu.exec(text) ?? [];
   return (
-    didYouMean(word, ['LET', 'DEFAULT', 'EACH']) ?? 'a rule is condition : actions, and goes on only after a comma'
+    didYouMean(word, ['LET', 'DEFAULT', 'EACH', 'NEVER']) ??
+    'a rule is condition : actions, and goes on only after a comma'
   );
 }
 

@@ -4,11 +4,11 @@ import { LIMITS } from '../common/limits.js';
 import type { RuleWrite } from '../site/site-facts.js';
 import { followedSubject } from './built-ins.js';
 import { equalityKey, lookupKey, toNumber } from './comparison.js';
-import { requiredSubjects, termsOf } from './condition.js';
+import { requiredSubjects, subjectsOf, termsOf } from './condition.js';
 import { type Derivation, orderDerivations } from './derivations.js';
 import { parseRuleFile } from './parse.js';
 import type { Rule, RuleFile } from './rule.js';
-import { type AnyRule, type Definition, namedBy, parseRuleId, type WhileRule } from './rule.js';
+import { type AnyRule, type Definition, namedBy, type NeverRule, parseRuleId, type WhileRule } from './rule.js';
 import { ScriptIndex } from './scripts/script-index.js';
 import type { ParseJs } from './scripts/syntax.js';
 
@@ -44,6 +44,7 @@ export class RuleSet {
   /** The ordinary rules. */
   readonly rules: Rule[] = [];
   readonly whileRules: WhileRule[] = [];
+  readonly neverRules: NeverRule[] = [];
   readonly defaults: Definition[] = [];
   /** LETs and FOR terms, each after all that it depends on. */
   readonly derivations: readonly Derivation[];
@@ -77,6 +78,7 @@ export class RuleSet {
       for (const subject of rule.tested ?? []) this.watched.add(subject);
       if (rule.kind === undefined) this.add(rule);
       else if (rule.kind === 'WHILE') this.addWhile(rule);
+      else if (rule.kind === 'NEVER') this.addNever(rule);
       else if (rule.kind === 'DEFAULT') this.defaults.push(rule);
     }
     this.derivations = orderDerivations(all, this.faults);
@@ -205,6 +207,11 @@ export class RuleSet {
     // Its writes follow their values, so those are watched too.
     const read = rule.uses.flatMap(({ role, subject }) => (role === 'reads' ? subject : []));
     for (const subject of [...namedBy(rule), ...read]) this.watched.add(followedSubject(subject));
+  }
+
+  private addNever(rule: NeverRule): void {
+    this.neverRules.push(rule);
+    for (const subject of subjectsOf(rule.condition)) this.watched.add(followedSubject(subject));
   }
 
   private add(rule: Rule): void {

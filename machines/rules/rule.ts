@@ -77,7 +77,12 @@ export interface WhileRule extends RuleBase {
   readonly branches: Readonly<Record<'active' | 'inactive', ActionList>>;
 }
 
-export type AnyRule = Rule | Definition | WhileRule;
+/** `NEVER condition`: what the rules must not bring about. */
+export interface NeverRule extends RuleBase {
+  readonly kind: 'NEVER';
+}
+
+export type AnyRule = Rule | Definition | WhileRule | NeverRule;
 
 /** Tells rules apart by their text alone, whatever its spacing and wherever it stands. */
 export const keyOfRule = ({ text }: Pick<RuleBase, 'text'>): string => hashOf(text.trim().replace(/\s+/g, ' '));

@@ -70,7 +70,8 @@ export function hasScripts(fileText: string): boolean {
 
 export const WHILE_HEAD = /^\s*WHILE(?=[\s(]|$)/i;
 export const DEFINITION_HEAD = /^\s*(?:LET|DEFAULT)(?=[\s$]|$)/i;
-const STANDING_HEAD = /^\s*(?:WHILE|LET|DEFAULT)\s/i;
+export const NEVER_HEAD = /^\s*NEVER(?=[\s(]|$)/i;
+const STANDING_HEAD = /^\s*(?:WHILE|LET|DEFAULT|NEVER)\s/i;
 
 /** A WHILE rule also goes on in a line that starts with UNTIL, ELSE or its colon, and after a line that ends in one. */
 export function whileStatement(

@@ -14,7 +14,12 @@ export function ruleChoices(rules: readonly AnyRule[], search: string, words: Wo
   const matches = wordsMatcher(search);
   const formulasLast = rules.toSorted((a, b) => Number(a.kind === 'LET') - Number(b.kind === 'LET'));
   const found = formulasLast.flatMap((rule) => {
-    if (rule.kind === 'DEFAULT' || (rule.kind === undefined && rule.script?.name !== undefined)) return [];
+    if (
+      rule.kind === 'DEFAULT' ||
+      rule.kind === 'NEVER' ||
+      (rule.kind === undefined && rule.script?.name !== undefined)
+    )
+      return [];
     const used = (isRead: boolean): string[] =>
       rule.uses.flatMap(({ role, subject }) => ((role === 'reads') === isRead ? subject : []));
     const targets =

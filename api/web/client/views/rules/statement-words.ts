@@ -20,6 +20,7 @@ export const STATEMENT_WORDS: ReadonlyMap<string, WordForm> = new Map([
   ['ELSE', WHILE],
   ['LET', { syntax: 'LET $x = formula', meaning: 'keeps the variable at the value of the formula' }],
   ['DEFAULT', { syntax: 'DEFAULT $x = value', meaning: 'sets the variable if it has no value' }],
+  ['NEVER', { syntax: 'NEVER condition', meaning: 'raises a critical alarm once the condition has held for 5 s' }],
   ['FOR', { syntax: 'term FOR duration', meaning: 'holds once the term has held that long without a break' }],
   ['EACH', EACH],
   ['IN', EACH],
