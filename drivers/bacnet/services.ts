@@ -36,6 +36,14 @@ export class Refusal {
     return `the device says "${inWords(name) ?? `${this.kind} ${this.code}`}"`;
   }
 
+  /** The same request may succeed in a moment. */
+  get isBusy(): boolean {
+    return (
+      this.is('error', ErrorCode.DEVICE_BUSY, ErrorCode.BUSY) ||
+      this.is('abort', AbortReason.OUT_OF_RESOURCES, AbortReason.PREEMPTED_BY_HIGHER_PRIORITY_TASK)
+    );
+  }
+
   is(kind: Refusal['kind'], ...codes: number[]): boolean {
     return this.kind === kind && codes.includes(this.code);
   }

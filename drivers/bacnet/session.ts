@@ -69,6 +69,7 @@ export class BacnetSession implements DriverSession {
       link,
       client,
       described: () => this.describe(),
+      sleep: (ms) => timers.sleep(ms),
       readBack: (object) => this.read([object], true),
     });
   }
@@ -103,6 +104,7 @@ export class BacnetSession implements DriverSession {
       if (isFirst) {
         cancel();
         link.aligned();
+        for (const object of this.writes.resume(this.objects.values())) this.spawn(this.writes.check(object));
         if (settings.cov) link.remember(PORT_KEY, String(localPort));
         if (settings.cov) this.subscriptions.start();
         this.spawn(this.describe());
