@@ -63,7 +63,6 @@ function entryFault(loaded: LoadedSite, text: string, isWritable: boolean): Diag
   const read = family === 'variable' ? site.ruleSet.watchedNames('$') : [];
   const names = [...declaredNames(site, family), ...read];
   if (names.some((each) => entryFits(entry, { family, name: each }))) return undefined;
-  if (family === 'variable' && isWritable && !isPattern) return undefined;
   if (family === 'alarm' && LATER_ALARMS.some((start) => mayStartWith(name, start))) return undefined;
   if (family !== 'timer' && (hasPrograms(loaded) || site.ruleSet.writes(subjectOf(entry)))) return undefined;
   return warning(`${quote(text)} matches no ${NOUNS[family]} of this site`, didYouMean(name, names));

@@ -1,10 +1,11 @@
 import type { StateView } from '../../actors/state-view.js';
 import type { Entity } from '../../drivers/mqtt/publishing/entity.js';
 import { unacknowledgedSubject } from '../../machines/alarms/addresses.js';
+import { quote } from '../../machines/common/text.js';
 import type { PointCatalogue } from '../controller/point-catalogue.js';
 import type { HomeAssistantCommands } from './commands.js';
 import { subjectOf } from './entries.js';
-import { textPayload } from './payloads.js';
+import { isPlainNumber, textPayload } from './payloads.js';
 import { pointEntity } from './point-entity.js';
 import type { ChosenMember } from './selection.js';
 
@@ -18,6 +19,12 @@ const ON_OR_OFF = {
   leak: { word: 'Leak', deviceClass: 'moisture' },
 };
 
+/** Its DEFAULT line says so. A text such as `21,5` would silently fail every comparison. */
+function takesOnlyNumbers({ site }: StateView, subject: string): boolean {
+  const line = site.ruleSet.defaults.find((each) => each.subject === subject);
+  return isPlainNumber(line?.value({ event: undefined, read: () => undefined }) ?? '');
+}
+
 function variableEntity(state: StateView, commands: HomeAssistantCommands, member: ChosenMember): Entity {
   const { name } = member;
   const subject = subjectOf(member);
@@ -29,7 +36,12 @@ function variableEntity(state: StateView, commands: HomeAssistantCommands, membe
       const value = state.values.get(subject);
       return { payload: textPayload(value ?? ''), isAvailable: isWritable || value !== undefined };
     },
-    ...(isWritable && { command: (payload: string) => commands.setVariable(subject, payload) }),
+    ...(isWritable && {
+      command: (payload: string) =>
+        takesOnlyNumbers(state, subject) && !isPlainNumber(payload)
+          ? Promise.reject(new Error(`it takes a number such as 21.5, and not ${quote(payload)}`))
+          : commands.setVariable(subject, payload),
+    }),
   };
 }
 

@@ -76,12 +76,13 @@ function pointsOf(name: string, config: EntityConfig, fields: Fields): Discovere
   const device = new Fields(isRecord(config['device']) ? config['device'] : {});
   const room = device.text('suggested_area')?.slice(0, LONGEST_LABEL) || undefined;
   return points.map((point) => {
-    const { part, info, sources, control, repeating } = point;
+    const { part, info, sources, control, repeating, binary } = point;
     const record: PointRecord = {
       info: { ...info, label: labelOf(fields, device.text('name', ''), part), room },
       readable: sources.length > 0,
       takes: control?.takes,
       repeating,
+      binary,
       minor: isMinor(config) || undefined,
     };
     return { ...point, name: part === undefined ? name : `${name}.${part}`, record };

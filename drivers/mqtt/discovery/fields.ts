@@ -33,6 +33,7 @@ export interface EntityPoint {
   readonly sources: readonly StateSource[];
   readonly control?: EntityControl | undefined;
   readonly repeating?: boolean;
+  readonly binary?: boolean;
 }
 
 /** Python prints `True` where JSON has `true`. */

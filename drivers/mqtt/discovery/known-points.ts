@@ -25,6 +25,8 @@ const recordShape = z.object({
   readable: z.boolean(),
   takes: takesShape.optional(),
   repeating: z.boolean().optional(),
+  /** A binary sensor, which reads 0 or 1 whatever its device sends. */
+  binary: z.boolean().optional(),
   /** A configuration or diagnostic entity, or one that its device disables. */
   minor: z.boolean().optional(),
 });
@@ -73,6 +75,13 @@ export const UNDISCOVERED = 'nothing of this name has been discovered';
 /** A write waits for the server to be online, and by then the point may be known. */
 const UNKNOWN: PointSpec = { readable: false, writable: true, doubt: UNDISCOVERED };
 
+function neverReads({ binary, takes }: PointRecord, value: string): string | undefined {
+  const isWord = /^(?:true|false)$/i.test(value);
+  if (takes?.onOff && takes.percent)
+    return isWord || value === '1' ? 'it reads 0 or its level; test with = on' : undefined;
+  return isWord && (binary || takes?.onOff) ? 'it reads 0 or 1' : undefined;
+}
+
 function specOf(settings: MqttSettings, point: string, json: string): PointSpec {
   const record = parseJson(recordShape, json);
   if (!record) return UNKNOWN;
@@ -80,7 +89,14 @@ function specOf(settings: MqttSettings, point: string, json: string): PointSpec 
   const hidden = whyHidden(settings, point, minor);
   if (hidden !== undefined) return { readable: false, writable: false, whyNotWritable: hidden };
   const values = takes && { description: describeTakes(takes), accepts: (value: string) => accepts(takes, value) };
-  return { readable, writable: takes !== undefined, info, repeating: repeating === true, ...(values && { values }) };
+  return {
+    readable,
+    writable: takes !== undefined,
+    info,
+    repeating: repeating === true,
+    neverReads: (value) => neverReads(record, value),
+    ...(values && { values }),
+  };
 }
 
 /** Whether a name that is neither declared nor discovered is a topic. */

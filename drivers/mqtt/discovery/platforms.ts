@@ -44,7 +44,7 @@ const STATE_WORDS: readonly (readonly [classes: RegExp, off: string, on: string]
 const binarySensor: Platform = (fields) => {
   const words = STATE_WORDS.find(([classes]) => classes.test(fields.text('device_class', '')));
   const info: PointInfo = { kind: 'sensor', states: words && { 0: words[1], 1: words[2] } };
-  return [{ info, sources: state(fields, asOnOff(fields)) }];
+  return [{ info, binary: true, sources: state(fields, asOnOff(fields)) }];
 };
 
 const toggle: Platform = (fields) => [

@@ -59,6 +59,17 @@ test('each kind of datapoint takes its own commands, and only if it is writable'
   ]);
 });
 
+test('a variable whose DEFAULT is a number takes only numbers', async () => {
+  const { ha, site } = await publish({ writable: ['$target'] }, {}, { 'events.txt': 'DEFAULT $target = 20' });
+  const id = 'text.castellan_variable_target';
+  await ha.showsOnly({ [id]: '20' });
+  await ha.command(id, '21,5');
+  await expect.poll(() => site.messages.join()).toContain('a number such as 21.5, and not "21,5"');
+  await ha.showsOnly({ [id]: '20' });
+  await ha.command(id, '21.5');
+  await ha.showsOnly({ [id]: '21.5' });
+});
+
 test('schedule groups, leak detectors and alarms are published, and a button acknowledges', async () => {
   const { ha, site } = await publish(
     { publish: ['TIMER *', 'leak mains', 'ALARM leak.*'], writable: ['ALARM frost'] },
@@ -116,7 +127,9 @@ async function findings(homeAssistant: object) {
 test('check warns of each entry that can match nothing, and of no other', async () => {
   const sound = ['*', 'k.*', 'IO k.x', 'bus.h*', 'castellan.*', '$mode', '$tw*', 'ALARM frost', 'ALARM offline.*'];
   const idle = ['q.*', 'q.x', 'bus.x*', 'bus.hal', 'flow', '$mood', 'TIMER *', 'ALARM fire', 'LEAK mains'];
-  expect(await findings({ publish: [...sound, ...idle], writable: ['k.x', 'bus.hall', '$twice'] })).toEqual([
+  expect(
+    await findings({ publish: [...sound, ...idle], writable: ['k.x', 'bus.hall', '$twice', '$mode', '$mdoe'] }),
+  ).toEqual([
     '"q.*" matches no datapoint',
     expect.stringMatching(/q.* not declared/),
     '"bus.x*" matches no datapoint',
@@ -128,6 +141,7 @@ test('check warns of each entry that can match nothing, and of no other', async 
     '"LEAK mains" matches no leak detector of this site',
     'bus.hall cannot be written: the datapoint is read-only',
     '"$twice" cannot be written',
+    '"$mdoe" matches no variable of this site',
   ]);
 });
 

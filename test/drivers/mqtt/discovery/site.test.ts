@@ -32,6 +32,18 @@ async function bench() {
 
 const memoryInputs = ({ turns }) => turns.filter(({ input }) => input.to?.startsWith('driverMemor')).length;
 
+test('a discovered point knows the values that a rule would wait for in vain', async () => {
+  const { announce, run } = await bench();
+  await announce('binary_sensor/motion', { stat_t: 'in/motion', pl_on: true, pl_off: false });
+  await announce('light/lamp', { schema: 'json', brightness: true, stat_t: 'in/lamp', cmd_t: 'out/lamp' });
+  await announce('sensor/word', { stat_t: 'in/word' });
+  const z = await run();
+  const hint = (point: string, value: string) => z.runtime.state.site.points.get('z')(point).neverReads?.(value);
+  await expect.poll(() => hint('motion', 'true')).toBe('it reads 0 or 1');
+  await expect.poll(() => hint('lamp', '1')).toContain('test with = on');
+  expect([hint('motion', '1'), hint('lamp', 'on'), hint('word', 'true')]).toEqual([undefined, undefined, undefined]);
+});
+
 test('a device that appears needs no reload, reaches the console, and is stale once removed', async () => {
   const { device, announce, run } = await bench();
   const z = await run('INIT : $starts + 1');
