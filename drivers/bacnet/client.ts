@@ -50,7 +50,7 @@ export interface ClientHost {
 
 interface Waiting {
   readonly request: ServiceRequest<unknown>;
-  resolve(answer: unknown): void;
+  resolve(this: void, answer: unknown): void;
 }
 
 interface Transaction extends Waiting {

@@ -25,7 +25,7 @@ const HOP_COUNT = 255;
 const LONGEST_HEADERS = 32;
 
 /** Where a device behind a router is. */
-export interface Route {
+export interface DeviceRoute {
   readonly net: number;
   readonly adr: number[];
 }
@@ -53,7 +53,7 @@ export type Apdu =
 
 const OTHER = { type: 'other' } as const;
 
-export function wrapApdu(apdu: Buffer, route: Route | undefined): Buffer {
+export function wrapApdu(apdu: Buffer, route: DeviceRoute | undefined): Buffer {
   const encoded = { buffer: Buffer.alloc(LONGEST_HEADERS + apdu.length), offset: 4 };
   npdu.encode(encoded, (apdu[0] ?? 0) >> 4 === PDU.confirmed ? CONTROL.expectsReply : 0, route, undefined, HOP_COUNT);
   const length = encoded.offset + apdu.copy(encoded.buffer, encoded.offset);
@@ -103,7 +103,7 @@ function readApdu(reader: ByteReader): Apdu {
 }
 
 /** Throws `Malformed`. `source` is set if a router has passed it on. */
-export function readDatagram(datagram: Buffer): { source: Route | undefined; apdu: Apdu } {
+export function readDatagram(datagram: Buffer): { source: DeviceRoute | undefined; apdu: Apdu } {
   const reader = new ByteReader(datagram);
   const [protocol, purpose, length] = [reader.number(), reader.number(), reader.number(2)];
   if (protocol !== BACNET_IP || length !== datagram.length) throw new Malformed('it is not BACnet/IP');
@@ -111,7 +111,7 @@ export function readDatagram(datagram: Buffer): { source: Route | undefined; apd
   if (purpose !== FUNCTION.unicast && purpose !== FUNCTION.broadcast) return { source: undefined, apdu: OTHER };
   if (reader.number() !== 1) throw new Malformed('its version is unknown');
   const control = reader.number();
-  const route = (): Route => ({ net: reader.number(2), adr: [...reader.bytes(reader.number())] });
+  const route = (): DeviceRoute => ({ net: reader.number(2), adr: [...reader.bytes(reader.number())] });
   if (control & CONTROL.destination) route();
   const source = control & CONTROL.source ? route() : undefined;
   if (control & CONTROL.destination) reader.number();

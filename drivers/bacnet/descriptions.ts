@@ -5,7 +5,7 @@ import { MOST_STATES } from '../../machines/site/sections/points.js';
 import { PROPERTY, typeOf, type ObjectId } from './objects.js';
 import type { PropertyReader } from './property-reader.js';
 import { Refusal, type PropertyResult } from './services.js';
-import type { Value } from './tags.js';
+import type { ApplicationValue } from './tags.js';
 import { unitOf } from './units.js';
 
 const LONGEST_STATE_TEXT = 80;
@@ -24,13 +24,13 @@ export interface ObjectDescription {
   readonly covIncrement?: number | undefined;
 }
 
-export const firstOf = (result: PropertyResult | undefined): Value =>
+export const firstOf = (result: PropertyResult | undefined): ApplicationValue =>
   result instanceof Refusal ? undefined : result?.[0];
 
-const wordsOf = (value: Value, longest: number): string | undefined =>
+const wordsOf = (value: ApplicationValue, longest: number): string | undefined =>
   (typeof value === 'string' && oneLine(value).trim().slice(0, longest)) || undefined;
 
-function statesOf(texts: readonly Value[], first: number): Record<string, string> | undefined {
+function statesOf(texts: readonly ApplicationValue[], first: number): Record<string, string> | undefined {
   const entries = texts.flatMap((text, index) => {
     const words = wordsOf(text, LONGEST_STATE_TEXT);
     return words === undefined ? [] : [[index + first, words] as const];

@@ -1,7 +1,7 @@
 import { createSocket, type Socket } from 'node:dgram';
 import { isDeepStrictEqual } from 'node:util';
 import { messageOf } from '../../machines/common/text.js';
-import { readDatagram, wrapApdu, type Apdu, type Route } from './datagrams.js';
+import { readDatagram, wrapApdu, type Apdu, type DeviceRoute } from './datagrams.js';
 import { macBytes, type BacnetSettings } from './settings.js';
 import { Malformed } from './tags.js';
 
@@ -20,7 +20,7 @@ export type DeviceAddress = Pick<BacnetSettings, 'host' | 'port' | 'network' | '
 /** A UDP socket of its own for one device. It is connected, so the kernel lets no other host's datagram in. */
 export class DeviceSocket {
   private socket: Socket;
-  private readonly route: Route | undefined;
+  private readonly route: DeviceRoute | undefined;
   private isConnected = false;
   private isClosed = false;
 

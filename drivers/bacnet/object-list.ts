@@ -3,8 +3,8 @@ import { describeObjects, firstOf, type ObjectDescription } from './descriptions
 import { ANY_INSTANCE, DEVICE_TYPE, PROPERTY, typeOf, type ObjectId } from './objects.js';
 import { readOne, Refusal } from './services.js';
 import { MOST_POINTS } from './settings.js';
-import type { Value } from './tags.js';
-import type { Visit } from './visit.js';
+import type { ApplicationValue } from './tags.js';
+import type { DeviceVisit } from './visit.js';
 
 const MOST_OBJECTS_LISTED = 50_000;
 
@@ -15,10 +15,10 @@ export interface ListedObjects {
   readonly others: number;
 }
 
-const isObjectId = (value: Value): value is ObjectId =>
+const isObjectId = (value: ApplicationValue): value is ObjectId =>
   typeof value === 'object' && value !== null && 'instance' in value;
 
-async function numberOf({ client, askWhoItIs }: Visit): Promise<number> {
+async function numberOf({ client, askWhoItIs }: DeviceVisit): Promise<number> {
   const object = { type: DEVICE_TYPE, instance: ANY_INSTANCE };
   const own = firstOf(await client.request(readOne({ object, property: PROPERTY.objectId })));
   const number = isObjectId(own) ? own.instance : await askWhoItIs();
@@ -28,7 +28,7 @@ async function numberOf({ client, askWhoItIs }: Visit): Promise<number> {
 }
 
 /** The objects that can be points. `given` is the device's number, if the settings have it. */
-export async function listObjects(visit: Visit, given: number | undefined): Promise<ListedObjects> {
+export async function listObjects(visit: DeviceVisit, given: number | undefined): Promise<ListedObjects> {
   const device = given ?? (await numberOf(visit));
   const ref = { object: { type: DEVICE_TYPE, instance: device }, property: PROPERTY.objectList };
   const list = await visit.reader.readArray(ref, MOST_OBJECTS_LISTED + 1);

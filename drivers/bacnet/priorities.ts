@@ -1,4 +1,4 @@
-import type { Value } from './tags.js';
+import type { ApplicationValue } from './tags.js';
 import { readingOf } from './values.js';
 
 /** The priorities that the standard names. */
@@ -11,13 +11,13 @@ const NAMES: Readonly<Record<number, string>> = {
 };
 
 /** The slots of a priority array that hold a value, the highest priority first. */
-export const commandsIn = (slots: readonly Value[]): { priority: number; value: string }[] =>
+export const commandsIn = (slots: readonly ApplicationValue[]): { priority: number; value: string }[] =>
   slots.flatMap((slot, index) =>
     slot === null ? [] : { priority: index + 1, value: readingOf(slot) ?? 'a value of its own' },
   );
 
 /** What goes before the value that is written at `ours`, if there is such a value and anything does. */
-export function obstacleIn(slots: readonly Value[], ours: number): string | undefined {
+export function obstacleIn(slots: readonly ApplicationValue[], ours: number): string | undefined {
   const commands = commandsIn(slots);
   const [winner] = commands;
   if (!winner || winner.priority >= ours || !commands.some(({ priority }) => priority === ours)) return undefined;

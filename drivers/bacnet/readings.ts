@@ -2,7 +2,7 @@ import { firstOf } from './descriptions.js';
 import { PROPERTY, type ObjectId } from './objects.js';
 import type { PropertyReader } from './property-reader.js';
 import { Refusal, type PropertyResult } from './services.js';
-import type { Value } from './tags.js';
+import type { ApplicationValue } from './tags.js';
 import { doubtOf, readingOf } from './values.js';
 
 /** `failure` says why the value, if there is one, is not to be believed. */
@@ -11,7 +11,7 @@ export interface ObjectReading {
   readonly failure?: string | undefined;
 }
 
-export function judged(value: Value, flags: Value): ObjectReading {
+export function judged(value: ApplicationValue, flags: ApplicationValue): ObjectReading {
   const reading = readingOf(value);
   return { value: reading, failure: doubtOf(flags) ?? (reading === undefined ? 'its value is no number' : undefined) };
 }

@@ -7,7 +7,7 @@ import {
   WriteProperty,
 } from '@bacnet-js/client/dist/lib/services/index.js';
 import { ANY_INSTANCE, isSameObject, PROPERTY, type ObjectId } from './objects.js';
-import { Malformed, objectIdOf, readTags, unsignedOf, valueOf, type Tagged, type Value } from './tags.js';
+import { Malformed, objectIdOf, readTags, unsignedOf, valueOf, type Tagged, type ApplicationValue } from './tags.js';
 import { inWords } from './units.js';
 import type { Written } from './values.js';
 
@@ -49,7 +49,7 @@ export class Refusal {
   }
 }
 
-export type PropertyResult = Value[] | Refusal;
+export type PropertyResult = ApplicationValue[] | Refusal;
 
 export interface ServiceRequest<Answer> {
   readonly service: number;
@@ -80,7 +80,7 @@ export function errorIn(items: readonly Tagged[]): Refusal {
 const isFor = (asked: ObjectId, answered: ObjectId): boolean =>
   isSameObject(asked, answered) || (asked.instance === ANY_INSTANCE && asked.type === answered.type);
 
-export const readOne = ({ object, property, index }: PropertyRef): ServiceRequest<Value[]> => ({
+export const readOne = ({ object, property, index }: PropertyRef): ServiceRequest<ApplicationValue[]> => ({
   service: SERVICE.read,
   body: encoded((buffer) =>
     ReadProperty.encode(buffer, object.type, object.instance, property, index ?? ASN1_ARRAY_ALL),
@@ -154,13 +154,13 @@ export interface CovNotification {
   readonly processId: number;
   readonly object: ObjectId;
   /** By property. */
-  readonly values: ReadonlyMap<number, Value>;
+  readonly values: ReadonlyMap<number, ApplicationValue>;
 }
 
 /** Throws `Malformed`. */
 export function readNotification(body: Buffer): CovNotification {
   const items = readTags(body);
-  const values = new Map<number, Value>();
+  const values = new Map<number, ApplicationValue>();
   let property = -1;
   for (const item of enclosed(context(items, 4))) {
     if (item.number === 0) property = unsignedOf(item);

@@ -23,7 +23,7 @@ const CHARACTER_SETS: Readonly<Record<number, string>> = { 3: 'utf-32be', 4: 'ut
 export class Malformed extends Error {}
 
 /** `undefined` stands for a type that is of no use here, such as a date. */
-export type Value = null | boolean | number | string | boolean[] | ObjectId | undefined;
+export type ApplicationValue = null | boolean | number | string | boolean[] | ObjectId | undefined;
 
 /** `children` is set where an opening and a closing tag enclose others. */
 export interface Tagged {
@@ -105,7 +105,7 @@ function textOf(bytes: Buffer): string {
   return (set === 0 && text.includes('\ufffd') ? bytes.toString('latin1', 1) : text).replace(/\0+$/, '');
 }
 
-export function valueOf(tagged: Tagged): Value {
+export function valueOf(tagged: Tagged): ApplicationValue {
   const { number, isContext, bytes } = tagged;
   switch (isContext ? undefined : number) {
     case TAG.null:

@@ -5,18 +5,18 @@ import { BacnetClient } from './client.js';
 import { PropertyReader } from './property-reader.js';
 import type { BacnetSettings } from './settings.js';
 
-export interface Visit {
+export interface DeviceVisit {
   readonly client: BacnetClient;
   readonly reader: PropertyReader;
   /** The device's number, as it answers a Who-Is sent to it alone. Undefined if no answer comes here. */
-  askWhoItIs(): Promise<number | undefined>;
+  readonly askWhoItIs: () => Promise<number | undefined>;
 }
 
 /** Talks to a device for one command, beside a controller that may be running. Rejects if the device does not answer. */
 export async function visitDevice<Result>(
   settings: BacnetSettings,
   { clock, log, signal }: { clock: Clock; log: Log; signal?: AbortSignal },
-  work: (visit: Visit) => Promise<Result>,
+  work: (visit: DeviceVisit) => Promise<Result>,
 ): Promise<Result> {
   const timers = new LinkTimers(clock);
   let opened: BacnetClient | undefined;

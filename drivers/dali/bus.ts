@@ -2,7 +2,7 @@ import type { Cancel } from '../../actors/runtime/clock.js';
 import { backOff } from '../../machines/common/back-off.js';
 import { ALL_GEAR, GEAR, gearFrame, type Frame } from './frames.js';
 import type { LinkTimers } from '../link-timers.js';
-import type { NotSent, Reply } from './transport.js';
+import type { NotSent, BusReply } from './transport.js';
 
 /** After this many failures in a row, a line counts as unusable. Its frames are still tried. */
 const FAILURES_OF_A_DEAD_LINE = 8;
@@ -23,7 +23,7 @@ export interface BusJob {
   /** Asked when its turn comes. */
   frames(): readonly Frame[];
   /** With a reply for each frame, or with the reason why it will never be sent. */
-  finish(outcome: Reply[] | string): void;
+  finish(outcome: BusReply[] | string): void;
 }
 
 /** In the order in which they are served. */
@@ -42,7 +42,7 @@ interface Running {
   readonly job: BusJob;
   readonly urgency: Urgency;
   readonly frames: readonly Frame[];
-  replies: Reply[];
+  replies: BusReply[];
   restarts: number;
   isDisturbed: boolean;
 }
@@ -76,7 +76,7 @@ export class Bus {
   }
 
   /** Resolves with a reply for each frame, however long the line is dead. A refusal counts as silence. */
-  ask(urgency: Urgency, frames: readonly Frame[]): Promise<Reply[]> {
+  ask(urgency: Urgency, frames: readonly Frame[]): Promise<BusReply[]> {
     return new Promise((resolve) =>
       this.add(urgency, {
         frames: () => frames,
@@ -97,7 +97,7 @@ export class Bus {
     this.next();
   }
 
-  done(outcome: Reply | NotSent): void {
+  done(outcome: BusReply | NotSent): void {
     const { inFlight, running, host } = this;
     if (!inFlight) return;
     inFlight.cancel();
@@ -114,13 +114,13 @@ export class Bus {
     this.next();
   }
 
-  private advance(running: Running, reply: Reply): void {
+  private advance(running: Running, reply: BusReply): void {
     if (running.replies.push(reply) < running.frames.length) return;
     if (running.isDisturbed && running.frames.length > 1 && running.restarts++ < MOST_RESTARTS) running.replies = [];
     else this.finish(running, running.replies);
   }
 
-  private finish({ job, urgency }: Running, outcome: Reply[] | string): void {
+  private finish({ job, urgency }: Running, outcome: BusReply[] | string): void {
     this.queues[urgency].delete(job);
     this.running = undefined;
     job.finish(outcome);

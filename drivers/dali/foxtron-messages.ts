@@ -1,6 +1,6 @@
 // A Foxtron DALInet speaks hexadecimal text over TCP.
 import { isSentTwice, type Frame } from './frames.js';
-import type { Reply } from './transport.js';
+import type { BusReply } from './transport.js';
 
 const [START, END] = [0x01, 0x17];
 const LONGEST_TEXT = 64;
@@ -71,7 +71,7 @@ export class PayloadReader {
 }
 
 export type FoxtronMessage =
-  | { readonly kind: 'own' | 'other'; readonly frame: Frame; readonly reply: Reply }
+  | { readonly kind: 'own' | 'other'; readonly frame: Frame; readonly reply: BusReply }
   | { readonly kind: 'notice'; readonly code: number }
   | { readonly kind: 'item'; readonly item: number; readonly value: number }
   | { readonly kind: 'unknown' };
@@ -95,7 +95,7 @@ export function readFoxtron([type, ...rest]: readonly number[]): FoxtronMessage 
   };
 }
 
-export function trafficPayload(kind: 'own' | 'other', frame: Frame, reply: Reply): number[] {
+export function trafficPayload(kind: 'own' | 'other', frame: Frame, reply: BusReply): number[] {
   const [plain, answered] = kind === 'own' ? [TYPE.own, TYPE.ownAnswered] : [TYPE.other, TYPE.otherAnswered];
   if (reply === 'silence') return [plain, 8 * frame.length, ...frame];
   return [answered, 8 * frame.length, ...frame, ...(reply === 'garbled' ? [0] : [8, reply])];

@@ -15,10 +15,10 @@ import { isSameFrame, type Frame } from './frames.js';
 import {
   NO_POWER,
   type NotSent,
-  type Reply,
-  type Transport,
+  type BusReply,
+  type GatewayTransport,
   type TransportListener,
-  type TransportOptions,
+  type GatewayTransportOptions,
 } from './transport.js';
 
 const DEFAULT_PORT = 23;
@@ -35,14 +35,14 @@ const FAULTS: Readonly<Record<number, NotSent>> = {
 };
 
 /** Each line has a connection of its own, on the next port. */
-export class Foxtron implements Transport {
+export class Foxtron implements GatewayTransport {
   private readonly sockets: Socket[];
   private readonly inFlight = new Map<number, { readonly frame: Frame; readonly cancel: Cancel }>();
   private isClosed = false;
   private hasSpoken = false;
 
   constructor(
-    private readonly options: TransportOptions,
+    private readonly options: GatewayTransportOptions,
     private readonly listener: TransportListener,
   ) {
     const { host, port = DEFAULT_PORT, lines } = options;
@@ -107,7 +107,7 @@ export class Foxtron implements Transport {
     if (fault) this.finish(line, fault);
   }
 
-  private finish(line: number, outcome: Reply | NotSent): void {
+  private finish(line: number, outcome: BusReply | NotSent): void {
     const sent = this.inFlight.get(line);
     if (!sent) return;
     sent.cancel();

@@ -15,10 +15,10 @@ import {
 import {
   NO_POWER,
   type NotSent,
-  type Reply,
-  type Transport,
+  type BusReply,
+  type GatewayTransport,
   type TransportListener,
-  type TransportOptions,
+  type GatewayTransportOptions,
 } from './transport.js';
 
 const DEFAULT_PORT = 80;
@@ -50,7 +50,7 @@ interface InFlight {
   cancel?: Cancel;
 }
 
-export class Lunatone implements Transport {
+export class Lunatone implements GatewayTransport {
   private readonly socket: WebSocket;
   private readonly inFlight = new Map<number, InFlight>();
   private readonly echoes = new Map<number, { frame: Frame; untilMs: number }[]>();
@@ -58,7 +58,7 @@ export class Lunatone implements Transport {
   private cancelWait: Cancel | undefined;
 
   constructor(
-    private readonly options: TransportOptions,
+    private readonly options: GatewayTransportOptions,
     private readonly listener: TransportListener,
   ) {
     const { host, port = DEFAULT_PORT, clock, timeoutMs } = options;
@@ -137,7 +137,7 @@ export class Lunatone implements Transport {
     sent.cancel = this.options.clock.after(SECOND_CONFIRMATION_MS, () => this.finish(line, 'silence'));
   }
 
-  private finish(line: number, outcome: Reply | NotSent): void {
+  private finish(line: number, outcome: BusReply | NotSent): void {
     this.inFlight.get(line)?.cancel?.();
     this.inFlight.delete(line);
     this.listener.done(line, outcome);

@@ -1,12 +1,12 @@
 // An answer can be lost or damaged on the bus, so one silence proves nothing.
 import type { Bus, Urgency } from './bus.js';
 import type { Frame } from './frames.js';
-import type { Reply } from './transport.js';
+import type { BusReply } from './transport.js';
 
 const MOST_TRIES = 3;
 
 /** Asks for a byte, until one comes or `silences` tries have had none. */
-export async function askByte(bus: Bus, urgency: Urgency, frame: Frame, silences = MOST_TRIES): Promise<Reply> {
+export async function askByte(bus: Bus, urgency: Urgency, frame: Frame, silences = MOST_TRIES): Promise<BusReply> {
   let garbled = 0;
   for (let tries = 0; tries < MOST_TRIES && silences > 0; tries++) {
     const [reply = 'silence'] = await bus.ask(urgency, [frame]);

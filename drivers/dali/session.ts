@@ -9,7 +9,7 @@ import { Lunatone } from './lunatone.js';
 import { parseLightPoint, parseLightWrite } from './points.js';
 import { mostLines, type DaliSettings } from './settings.js';
 import { LinkTimers } from '../link-timers.js';
-import type { Transport } from './transport.js';
+import type { GatewayTransport } from './transport.js';
 
 /** A bus carries about 30 frames a second, so these are far beyond any real traffic. */
 export const MOST_RUBBISH_IN_SECOND = 100;
@@ -20,7 +20,7 @@ const LONGEST_SYNCHRONISING_MS = 45 * SECOND_MS;
 /** One connection to a gateway, with its lines. */
 export class DaliSession implements DriverSession {
   private readonly timers: LinkTimers;
-  private readonly transport: Transport;
+  private readonly transport: GatewayTransport;
   private lines: DaliLine[] = [];
   private readonly unsettled = new Set<number>();
   private second = { sinceMs: -Infinity, rubbish: 0, frames: 0 };

@@ -2,7 +2,7 @@ import type { Clock } from '../../actors/runtime/clock.js';
 import type { Frame } from './frames.js';
 
 /** What the gear said to a frame. "No" is silence, and several answers at once cannot be read. */
-export type Reply = number | 'silence' | 'garbled';
+export type BusReply = number | 'silence' | 'garbled';
 
 /** Why a frame has not gone out. `busy` and `unpowered` pass; `refused` does not. */
 export interface NotSent {
@@ -13,7 +13,7 @@ export interface NotSent {
 export interface TransportListener {
   ready(lines: number): void;
   /** What came of the frame in flight on this line. */
-  done(line: number, outcome: Reply | NotSent): void;
+  done(line: number, outcome: BusReply | NotSent): void;
   /** A frame from another sender. */
   heard(line: number, frame: Frame): void;
   /** `fault` is undefined once the power is back. */
@@ -23,7 +23,7 @@ export interface TransportListener {
   lost(reason: string): void;
 }
 
-export interface TransportOptions {
+export interface GatewayTransportOptions {
   readonly host: string;
   readonly port: number | undefined;
   readonly lines: number;
@@ -32,7 +32,7 @@ export interface TransportOptions {
 }
 
 /** A gateway that passes raw frames. One frame is in flight on a line at a time, since answers carry no number. */
-export interface Transport {
+export interface GatewayTransport {
   send(line: number, frame: Frame): void;
   close(): void;
 }

@@ -2,7 +2,7 @@
 import { FULL, wholePercent } from '../lighting/levels.js';
 import { HIGHEST_LEVEL } from './frames.js';
 
-export interface Curve {
+export interface DimmingCurve {
   toLevel(percent: number): number;
   toPercent(level: number): number;
 }
@@ -26,7 +26,7 @@ export const CURVES = {
     toPercent: (level) => wholePercent((level * FULL) / HIGHEST_LEVEL),
   },
   log: { toLevel: logLevel, toPercent: logPercent },
-} satisfies Record<string, Curve>;
+} satisfies Record<string, DimmingCurve>;
 
 export const LOWEST_KELVIN = 1000;
 export const HIGHEST_KELVIN = 20_000;

@@ -56,7 +56,7 @@ export async function sumUp({ queries, exclude, rest }: SummingWork, isOver: boo
     const { summed_until: doneAt } = series;
     const fromAt = doneAt !== null && utcDayOf(doneAt - 1) === day ? doneAt : dayStart;
     const [stored] = queries.days(series.id, day, day);
-    const hours = addStretches(stored?.hours ?? new Map(), stretchesOf(own, guards, fromAt, untilAt));
+    const hours = addStretches(stored?.hours ?? new Map<number, never>(), stretchesOf(own, guards, fromAt, untilAt));
     const closing = closingOf(own);
     const figures = packDay(
       { hours, closing, isBelieved: believedValue(closing, guards.map(closingOf)) !== null },

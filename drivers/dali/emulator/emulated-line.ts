@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Mutex } from 'async-mutex';
 import { COLOUR_TYPE, decodeFrame, HIGHEST_LEVEL, INSTANCE_TYPE, type Frame } from '../frames.js';
-import type { Reply } from '../transport.js';
+import type { BusReply } from '../transport.js';
 import { EmulatedDevice, type DeviceSetup } from './emulated-device.js';
 import { EmulatedGear, type GearSetup } from './emulated-gear.js';
 
@@ -33,11 +33,11 @@ export const usualInstallation = (lamps: number): LineSetup => ({
   scenes: USUAL_SCENES,
 });
 
-export type Carried = Reply | 'unpowered' | 'full' | 'collision';
+export type Carried = BusReply | 'unpowered' | 'full' | 'collision';
 
 interface LineEvents {
   /** `sender` is whatever was given to `carry`. */
-  frame: [frame: Frame, reply: Reply, sender: unknown];
+  frame: [frame: Frame, reply: BusReply, sender: unknown];
   power: [isPowered: boolean];
   lamp: [address: number, level: number];
 }
@@ -90,7 +90,7 @@ export class EmulatedLine extends EventEmitter<LineEvents> {
     });
   }
 
-  private deliver(frame: Frame, twice: boolean): Reply {
+  private deliver(frame: Frame, twice: boolean): BusReply {
     const decoded = decodeFrame(frame);
     const answers = [
       ...this.gear.map((gear) => gear.take(decoded, twice)),

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
 import { ITEM, NOTICE, PayloadReader, trafficPayload, TWICE_FLAG, TYPE, wrapPayload } from '../foxtron-messages.js';
 import type { Frame } from '../frames.js';
-import type { Reply } from '../transport.js';
+import type { BusReply } from '../transport.js';
 import type { Carried, EmulatedLine } from './emulated-line.js';
 import { MOST_UNREAD_BYTES, type RunningGateway } from './lunatone-server.js';
 
@@ -42,7 +42,7 @@ export async function serveFoxtron(line: EmulatedLine, port: number): Promise<Ru
     client.on('data', (chunk) => [...reader.read(chunk)].forEach((payload) => take(client, line, payload)));
   });
   await once(server.listen(port, '127.0.0.1'), 'listening');
-  const monitor = (frame: Frame, reply: Reply, sender: unknown): void => {
+  const monitor = (frame: Frame, reply: BusReply, sender: unknown): void => {
     for (const client of clients) if (client !== sender) tell(client, trafficPayload('other', frame, reply));
   };
   const power = (isPowered: boolean): void =>

@@ -4,7 +4,7 @@ import { WebSocketServer, type WebSocket } from 'ws';
 import { parseJson } from '../../../machines/common/parse-json.js';
 import type { Frame } from '../frames.js';
 import { ANSWER, LONGEST_MESSAGE_BYTES, requestShape, SENT, STATUS } from '../lunatone-messages.js';
-import type { Reply } from '../transport.js';
+import type { BusReply } from '../transport.js';
 import type { Carried, EmulatedLine } from './emulated-line.js';
 
 export interface RunningGateway {
@@ -45,7 +45,7 @@ export async function serveLunatone(lines: readonly EmulatedLine[], port: number
   await once(server, 'listening');
   const tellAll = (type: string, data: object): void => server.clients.forEach((client) => tell(client, type, data));
   const stops = lines.map((emulated, line) => {
-    const monitor = (frame: Frame, reply: Reply): void => {
+    const monitor = (frame: Frame, reply: BusReply): void => {
       tellAll('daliMonitor', { bits: 8 * frame.length, data: frame, line, framingError: false });
       const framingError = reply === 'garbled';
       if (reply !== 'silence')
