@@ -26,6 +26,8 @@ export interface PointSpec {
   readonly quiet?: boolean;
   /** Raises its event even when the value is unchanged. */
   readonly repeating?: boolean;
+  /** A repeating one that reports nothing between two presses, though it reads numbers. Only `check` asks. */
+  readonly noRelease?: boolean;
   /** Marks writes that only ask for a reading, so that while offline they do not replace a real write. */
   readonly isQuery?: (value: string) => boolean;
   /** Marks writes that give control back to the device. Like switching off, they are still right hours later. */

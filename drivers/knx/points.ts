@@ -51,6 +51,7 @@ export class KnxPoint {
       readable: true,
       writable,
       repeating: this.repeating,
+      noRelease: this.repeating,
       info: { ...this.type.info, ...(!writable && { kind: 'sensor' }), label, room },
       values: { description, accepts: (value) => this.telegramFor(value) !== undefined },
       neverReads: (value) => this.spelling(value),

@@ -17,10 +17,10 @@ export function firstPressOnly(rule: Rule, { points }: SiteFacts): Finding | und
         constant,
       },
     }) => {
-      if (constant?.operator !== '=' || toNumber(constant.value) !== undefined || !isPointSubject(subject))
-        return false;
+      if (constant?.operator !== '=' || !isPointSubject(subject)) return false;
       const { server, point } = splitPoint(pointOf(subject));
-      return points.get(server)?.(point)?.repeating === true;
+      const spec = points.get(server)?.(point);
+      return spec?.repeating === true && (spec.noRelease === true || toNumber(constant.value) === undefined);
     },
   );
   const hint = press && `for every one, write ${press.term.subjects[0]} AND ${rule.text.slice(press.start, press.end)}`;

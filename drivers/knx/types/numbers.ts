@@ -24,7 +24,8 @@ export function integer(size: 1 | 2 | 4, sign: 'signed' | 'unsigned', unit?: str
     description: `a ${step === 1 ? 'whole ' : ''}number from ${withoutNoise(least)} to ${withoutNoise(most)}`,
     info: { kind: 'sensor', unit },
     encode(value) {
-      const number = within(value, least, most);
+      // On a dimmer, a raw 50 is a fifth and not a half.
+      const number = unit !== '%' && value.includes('%') ? undefined : within(value, least, most);
       if (number === undefined || (step === 1 && !Number.isInteger(number))) return undefined;
       const data = Buffer.alloc(size);
       data[isSigned ? 'writeIntBE' : 'writeUIntBE'](rounded(number / step), 0, size);

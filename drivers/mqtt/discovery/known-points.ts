@@ -94,6 +94,7 @@ function specOf(settings: MqttSettings, point: string, json: string): PointSpec 
     writable: takes !== undefined,
     info,
     repeating: repeating === true,
+    noRelease: repeating === true,
     neverReads: (value) => neverReads(record, value),
     ...(values && { values }),
   };
