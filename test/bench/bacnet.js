@@ -26,11 +26,19 @@ async function measure({ name, pollSeconds, lacks = [] }) {
   ]);
   const site = mkdtempSync(join(tmpdir(), 'castellan-bench-'));
   writeFileSync(join(site, 'site.yaml'), JSON.stringify({ version: 1, ioServers: Object.fromEntries(servers) }));
+  const announced = servers.map(([name]) => `WHILE IO ${name}.connection = online : LOG "${name} is there"`);
+  writeFileSync(join(site, 'events.txt'), announced.join('\n'));
   const beganMs = performance.now();
   const child = spawn(process.execPath, [CLI, 'run', site, '--port', '0']);
   let log = '';
-  child.stderr.on('data', (text) => (log += text));
-  while ((log.match(/online/g) ?? []).length < devices.length) await sleep(20);
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (log += text));
+  while (!servers.every(([name]) => log.includes(`${name} is there`))) {
+    if (performance.now() - beganMs > 30_000) {
+      child.kill();
+      throw new Error(`not every device is online after 30 s:\n${log}`);
+    }
+    await sleep(20);
+  }
   const onlineMs = performance.now() - beganMs;
   await sleep(10_000);
 
