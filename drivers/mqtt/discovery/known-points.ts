@@ -1,6 +1,7 @@
 // What the core knows of discovered points. It is the only part that a site loads without discovering anything.
 import { z } from 'zod';
 import { parseJson } from '../../../machines/common/parse-json.js';
+import { fitsWildcards } from '../../../machines/common/wildcards.js';
 import { POINT_KINDS, type DriverMemory, type PointSpec, type PointTable } from '../../../machines/datapoints.js';
 import { toNumber } from '../../../machines/rules/comparison.js';
 import { plainFilters, type MqttSettings } from '../settings.js';
@@ -49,25 +50,12 @@ export function describeTakes({ words = [], onOff, percent, range }: Takes): str
   return [...(onOff ? ['on', 'off'] : []), ...words, ...numbers].join(', ');
 }
 
-/** A `*` stands for any characters. */
-function matches(pattern: string, name: string): boolean {
-  const [first = '', ...rest] = pattern.toLowerCase().split('*');
-  const last = rest.pop();
-  if (last === undefined || !name.startsWith(first)) return name === first;
-  let at = first.length;
-  for (const part of rest) {
-    at = name.indexOf(part, at);
-    if (at < 0) return false;
-    at += part.length;
-  }
-  return name.slice(at).endsWith(last);
-}
-
 /** Why the settings leave a point out, if they do. Its entity decides, which is its name up to a dot. */
 export function whyHidden({ homeAssistant }: MqttSettings, point: string, isMinor = false): string | undefined {
   const [name = ''] = point.split('.');
-  if (homeAssistant?.exclude.some((pattern) => matches(pattern, name))) return 'homeAssistant.exclude names it';
-  if (!isMinor || homeAssistant?.include.some((pattern) => matches(pattern, name))) return undefined;
+  const fits = (pattern: string): boolean => fitsWildcards(pattern.toLowerCase(), name);
+  if (homeAssistant?.exclude.some(fits)) return 'homeAssistant.exclude names it';
+  if (!isMinor || homeAssistant?.include.some(fits)) return undefined;
   return 'it is hidden until homeAssistant.include names it';
 }
 
