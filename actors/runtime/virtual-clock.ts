@@ -38,11 +38,6 @@ export class VirtualClock implements Clock {
     this.pending.push(callback);
   }
 
-  /** The wall times at which timers are due, the earliest first. */
-  get dueTimes(): number[] {
-    return this.timers.map(({ dueMs }) => this.wallAtZeroMs + dueMs).reverse();
-  }
-
   /** Lets time pass. `atRest` is called whenever all that is due at one instant has happened. */
   advance(durationMs = 0, atRest?: () => void): void {
     const endMs = this.elapsedMs + durationMs;
