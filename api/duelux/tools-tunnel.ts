@@ -17,6 +17,7 @@ const LONGEST_IDLE_MS = 30 * MINUTE_MS;
 const targetOf = (access: ToolsAccess | undefined): string =>
   JSON.stringify([access?.host, access?.port, access?.toolspassword]);
 
+// The tunnel is Castellan's own, since the handshake between Duemmegi's tools and HSYCO is unknown.
 /** A plain TCP stream to a gateway, for whoever knows its `toolspassword`. `castellan tunnel` is the other end. */
 export function toolsTunnel(controller: Controller): void {
   const tunnels = new Map<Duplex, ToolsAccess>();

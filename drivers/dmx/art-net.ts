@@ -9,6 +9,7 @@ const LAST_UNIVERSE = 0x7fff;
 
 export const artNet: DmxProtocol = {
   port: 6454,
+  // Strict gateways ignore packets from any other port.
   sendsFromPort: true,
   firstUniverse: 0,
   lastUniverse: LAST_UNIVERSE,

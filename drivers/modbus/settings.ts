@@ -28,6 +28,7 @@ export const modbusSettings = z
     framing: oneOf(['tcp', 'rtu']).optional(),
     serialPort: text.optional(),
     baudRate: wholeNumber(300, 1_000_000).default(9600),
+    // No parity and one stop bit, as on most devices, though the serial specification asks for even parity.
     parity: oneOf(['none', 'even', 'odd']).default('none'),
     stopBits: wholeNumber(1, 2).default(1),
     unit: unitNumber.default(1),
