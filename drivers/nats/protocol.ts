@@ -1,4 +1,4 @@
-// What sites say to each other. docs/campus.md describes it for other programs.
+// What sites say to each other. docs/campus.md sends the authors of other programs here.
 import type { NatsConnection } from '@nats-io/transport-node';
 import { parseJson } from '../../machines/common/parse-json.js';
 import { z } from 'zod';
