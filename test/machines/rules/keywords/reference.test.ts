@@ -15,18 +15,29 @@ const row = (...cells: string[]) => `| ${cells.map((cell) => cell.replaceAll('|'
 const table = (head: string[], rows: string[][]) =>
   [head, head.map(() => '-'), ...rows].map((cells) => row(...cells)).join('\n');
 
-const section = ({ name, forms, example, differences }: Keyword) => `## ${name}
+const ADDITION = 'An addition. ';
+const ROLES = { event: 'Event', action: 'Action' };
 
-${table(
-  ['As', 'Form', 'Meaning'],
-  forms.map(({ role, syntax, meaning }) => [role, `\`${syntax}\``, meaning]),
-)}
+const section = ({ name, forms, example, differences }: Keyword) => `## ${name}
 
 \`\`\`
 ${example}
 \`\`\`
 
-${differences ? `May differ from HSYCO: ${differences}` : ''}`;
+${forms.map(({ role, syntax, meaning }) => `- ${ROLES[role]} \`${syntax}\`: ${meaning}`).join('\n')}
+
+${differences?.startsWith(ADDITION) ? differences.replace(ADDITION, 'Not in HSYCO. ') : ''}`;
+
+/** One line for each difference, with all the keywords that share it. */
+function differenceLines() {
+  const texts = new Set(supported.flatMap(({ differences }) => differences ?? []));
+  return [...texts]
+    .filter((text) => !text.startsWith(ADDITION))
+    .map((text) => {
+      const names = supported.filter(({ differences }) => differences === text).map(({ name }) => `\`${name}\``);
+      return `- ${names.join(', ')}: ${text}`;
+    });
+}
 
 test('docs/keywords.md follows the keyword table', async () => {
   const unsupported = [...KEYWORDS.values()].flatMap(({ name, unsupported: reason }) =>
@@ -36,8 +47,7 @@ test('docs/keywords.md follows the keyword table', async () => {
 
 # Keywords
 
-[rules.md](rules.md) explains the language. A stable event holds while its state matches; the others hold only as they happen.
-The tests run every example. Nothing here was compared with a running HSYCO, only with its published documentation.
+[rules.md](rules.md#when-a-rule-fires) says when a rule fires, and what _stable_ means.
 
 ${supported.map(({ name }) => `[${name}](#${name.replace('$', '').toLowerCase()})`).join(', ')}
 
@@ -51,6 +61,12 @@ ${table(
   ['Name', 'Is'],
   [...BUILT_INS].map(([name, { meaning }]) => [`\`${name}\``, meaning]),
 )}
+
+## Differences from HSYCO
+
+Here Castellan may differ. It was compared only with HSYCO's published documentation, not with a running one.
+
+${differenceLines().join('\n')}
 
 ## Unsupported
 
