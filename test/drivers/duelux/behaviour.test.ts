@@ -143,10 +143,12 @@ test('lamps that are read in one block, and their group, are one input', async (
 
 test('lamps that cannot be read are stale, with their groups, until an unchanged reading', async () => {
   const { connect, peer } = await emulated('dlcp');
-  const dali = await connect();
+  const dali = await connect({ timeoutSeconds: 30 });
   const stale = () => ['o1', 'g1', 'ai3.1'].filter(dali.isStale);
   peer.judge = ({ address }) => (address === 0 ? { exception: 4 } : undefined);
   await expect.poll(stale).toEqual(['o1', 'g1']);
   peer.judge = () => undefined;
+  // A block that failed rests this long.
+  dali.skip(10_000);
   await expect.poll(stale).toEqual([]);
 });
