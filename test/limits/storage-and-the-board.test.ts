@@ -1,6 +1,7 @@
 import { once } from 'node:events';
-import { readdirSync, readFileSync, statfsSync, statSync } from 'node:fs';
+import fs, { readdirSync, readFileSync, statSync } from 'node:fs';
 import type { ServerResponse } from 'node:http';
+import { syncBuiltinESMExports } from 'node:module';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { loadSite } from '../../api/controller/load-site.js';
@@ -12,15 +13,12 @@ import { DUMMY_SITE, makeSite, writeFiles } from '../support/sites.js';
 import { fakeTimers, refusalsOf } from './support.js';
 import { KIB, MIB } from './table.js';
 
-// Filling a real disk to the byte needs a file system of its own.
-vi.mock('node:fs', async (original) => {
-  const fs = await original<typeof import('node:fs')>();
-  return { ...fs, statfsSync: vi.fn(fs.statfsSync) };
-});
-
+/** Filling a real disk to the byte needs a file system of its own. */
 function setFreeBytes(bytes: number) {
-  vi.mocked(statfsSync).mockReturnValue({ bsize: 1, bavail: bytes, bfree: bytes, blocks: 1e10 } as never);
-  onTestFinished(() => void vi.mocked(statfsSync).mockReset());
+  const spy = vi.spyOn(fs, 'statfsSync');
+  spy.mockReturnValue({ bsize: 1, bavail: bytes, bfree: bytes, blocks: 1e10 } as never);
+  syncBuiltinESMExports();
+  onTestFinished(() => (spy.mockRestore(), syncBuiltinESMExports()));
 }
 
 const start = (settings = '', rules = '') =>

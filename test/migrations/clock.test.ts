@@ -1,17 +1,22 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Migration } from 'kysely';
-import { afterEach, expect, test, vi } from 'vitest';
+import { afterAll, afterEach, expect, test, vi } from 'vitest';
 import { DATABASE_FILE } from '../../storage/database/files.js';
-import { DATABASE_VERSION } from '../../storage/database/migrate.js';
-import { openDataFolder } from '../../storage/database/open.js';
 import { column, withDatabase } from '../support/databases.js';
 import { tempFolder } from '../support/sites.js';
 
-// Stands for the next release, which brings one more migration.
-vi.mock(import('../../migrations/database/index.js'), async (original) => {
+// Stands for the next release, which brings one more migration. Only the modules loaded here may see it.
+vi.resetModules();
+vi.doMock(import('../../migrations/database/index.js'), async (original) => {
   const further: Migration = { up: (db) => db.schema.createTable('further').addColumn('id', 'integer').execute() };
   return { DATABASE_MIGRATIONS: { ...(await original()).DATABASE_MIGRATIONS, '900-further': further } };
+});
+const { DATABASE_VERSION } = await import('../../storage/database/migrate.js');
+const { openDataFolder } = await import('../../storage/database/open.js');
+afterAll(() => {
+  vi.doUnmock('../../migrations/database/index.js');
+  vi.resetModules();
 });
 
 afterEach(() => void vi.useRealTimers().restoreAllMocks());

@@ -1,10 +1,12 @@
-import { expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { setZone } from '../../../api/web/client/lib/format.js';
 import { panelsOf } from '../../../api/web/client/views/charts/panels.js';
 import { rangeIn, rangeText, shifted, ticksIn, zoomed } from '../../../api/web/client/views/charts/range.js';
 import { seriesOf } from '../../../api/web/client/views/charts/series.js';
 
-setZone('Europe/Vienna');
+beforeAll(() => setZone('Europe/Vienna'));
+afterAll(() => setZone('UTC'));
+
 const between = (from: string, to: string) => ({ from: Date.parse(from), to: Date.parse(to) });
 const ticks = (range, most: number) => ticksIn(range, most).map(({ text }) => text);
 
