@@ -4,10 +4,8 @@ import { DAY_MS } from '../../machines/common/durations.js';
 import { atLine } from '../../machines/common/findings.js';
 import { didYouMean, oneLine, quote } from '../../machines/common/text.js';
 import { FindingsError } from '../../machines/common/user-error.js';
-import { DRIVER_MEMORIES, memoryIn } from '../../machines/connections/addresses.js';
 import { slipInPoint, slipsIn } from '../../machines/rules/check-fragments.js';
 import type { NeverRule } from '../../machines/rules/rule.js';
-import { discoveringServers } from '../../machines/site/site.js';
 import type { Turn } from '../core/turn.js';
 import type { Deployment } from '../runtime/deployment.js';
 import { asNote, type Level, outwardLine } from '../steps.js';
@@ -21,6 +19,8 @@ export interface ScenarioHost {
   readonly discoveries?: ReadonlyMap<string, string>;
   /** Loads the first site again, or the folder that a `reload` names. Undefined if it is faulty, which it has reported. */
   reload(folder: string | undefined, at: number): Promise<Deployment | undefined>;
+  /** Told of each step's line before it is taken. */
+  onStep?(line: number): void;
   /** An action that reaches outside. */
   print(at: number, line: string): void;
   log(at: number, level: Level, message: string): void;
@@ -75,17 +75,14 @@ class ScenarioRun {
         scenario.steps.some((step) => step.verb === 'devices' || ('server' in step && step.server === server)),
       atRest: (broken, at) => broken.forEach((rule) => this.breach(rule, at)),
     });
-    for (const server of discoveringServers(deployment.site)) {
-      const memory = memoryIn(host.discoveries ?? new Map(), server);
-      const changes = memory.memories().map((key) => [key, memory.recall(key) ?? null]);
-      this.simulator.submit({ type: 'message', to: DRIVER_MEMORIES.name, message: [server, changes] });
-    }
+    this.simulator.remember(host.discoveries ?? new Map());
   }
 
   async run(): Promise<void> {
     try {
       for (const [index, step] of this.scenario.steps.entries()) {
         if (index > 0 && !step.verb.startsWith('expect')) this.beginStep(index);
+        this.host.onStep?.(step.line);
         await this.take(step);
       }
     } finally {

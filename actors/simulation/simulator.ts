@@ -1,6 +1,8 @@
 import { UserError } from '../../machines/common/user-error.js';
+import { DRIVER_MEMORIES, memoryIn } from '../../machines/connections/addresses.js';
 import type { Condition } from '../../machines/rules/condition.js';
 import type { NeverRule } from '../../machines/rules/rule.js';
+import { discoveringServers } from '../../machines/site/site.js';
 import type { Turn } from '../core/turn.js';
 import type { Input } from '../journal.js';
 import type { Deployment } from '../runtime/deployment.js';
@@ -16,6 +18,8 @@ export interface SimulatorOptions {
   readonly startAt: number;
   /** Called with each input once it is committed. */
   readonly onTurn: (turn: Turn) => void;
+  /** Called with each input as it is handled, also one that a crash then loses. */
+  readonly onHandled?: (turn: Turn) => void;
   /** Which real servers are stood in for by a device that answers at once. By default, none. */
   readonly answers?: (server: string) => boolean;
   /** Called whenever all that is due at one instant has happened, with the NEVER lines that hold then. */
@@ -52,6 +56,15 @@ export class Simulator {
     this.running.committer.flush();
     this.wait(0);
     return turn;
+  }
+
+  /** Gives the core what the site's drivers have discovered and remembered, by subject. */
+  remember(discoveries: ReadonlyMap<string, string>): void {
+    for (const server of discoveringServers(this.current.site)) {
+      const memory = memoryIn(discoveries, server);
+      const changes = memory.memories().map((key) => [key, memory.recall(key) ?? null]);
+      this.submit({ type: 'message', to: DRIVER_MEMORIES.name, message: [server, changes] });
+    }
   }
 
   wait(durationMs: number): void {
@@ -115,7 +128,7 @@ export class Simulator {
   }
 
   private boot(): Runtime {
-    const { store, onTurn } = this.options;
+    const { store, onTurn, onHandled } = this.options;
     const fail = (reason: string): void => void (this.storageFault = reason);
     const runtime = new Runtime({
       deployment: this.current,
@@ -125,6 +138,7 @@ export class Simulator {
       pace: { soonMs: 0, busyMs: 0 },
       listener: {
         released: (turns) => turns.forEach((turn) => onTurn(turn)),
+        handled: onHandled,
         failed: fail,
         deposed: fail,
         recovered: () => undefined,

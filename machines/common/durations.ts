@@ -14,3 +14,9 @@ export function parseDuration(text: string): number | undefined {
   const unitMs = UNIT_MS[unit];
   return unitMs === undefined ? undefined : Math.round(Number(amount) * unitMs);
 }
+
+/** The reverse of `parseDuration`, in the largest unit that leaves a whole number. */
+export function spellDuration(ms: number): string {
+  const [unit, unitMs] = Object.entries(UNIT_MS).findLast(([, each]) => ms >= each && ms % each === 0) ?? ['ms', 1];
+  return `${ms / unitMs}${unit}`;
+}

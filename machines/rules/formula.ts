@@ -230,6 +230,7 @@ class FormulaGrammar {
       this.subjects.push(subject);
       (reader.tested ??= new Set()).add(subject);
     }
+    (reader.formulaConditions ??= []).push(condition);
     const branch = (): Expression =>
       reader.take(',') ? this.sum() : reader.expected('a comma', 'write if(condition, a, b)');
     const [then, otherwise] = [branch(), branch()];

@@ -28,9 +28,9 @@ const NONE: readonly never[] = [];
 function parseStatement(place: RulePlace, statement: Omit<Statement, 'line'>, behaviour: Behaviour): AnyRule {
   const reader = new Reader(statement.text, behaviour);
   const rule = readStatement(reader, place, statement);
-  const { tested } = reader;
+  const { tested, formulaConditions } = reader;
   return tested || place.lines
-    ? { ...rule, ...(tested && { tested }), ...(place.lines && { lines: place.lines }) }
+    ? { ...rule, ...(tested && { tested, formulaConditions }), ...(place.lines && { lines: place.lines }) }
     : rule;
 }
 

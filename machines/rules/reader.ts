@@ -78,6 +78,7 @@ export class Reader {
   readonly timedTerms: TimedTerm[] = [];
   /** The subjects in the conditions of `if`. Some, such as TIME, have a state only while a rule watches them. */
   tested: Set<string> | undefined;
+  formulaConditions: Condition[] | undefined;
   /** The outputs and alarms that the actions so far have named, such as `IO k.1`, `LOCK k.1` or `ALARM frost`. */
   readonly targets: string[] = [];
   readonly uses: Use[] = [];

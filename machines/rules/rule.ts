@@ -60,6 +60,7 @@ export interface RuleBase extends RulePlace {
   readonly timedTerms: readonly TimedTerm[];
   /** The subjects in the conditions of its formulas. */
   readonly tested?: ReadonlySet<string> | undefined;
+  readonly formulaConditions?: readonly Condition[] | undefined;
 }
 
 /** `LET $x = formula` or `DEFAULT $x = value`. Its condition holds while it has a value, and names its operands. */
@@ -120,4 +121,12 @@ export function findingAt(
 export const namedBy = ({ condition, until }: WhileRule): string[] => [
   ...subjectsOf(condition),
   ...(until ? subjectsOf(until) : []),
+];
+
+/** Every condition in a statement: its own, its UNTIL, those under a FOR, and those of its formulas. */
+export const conditionsOf = (rule: AnyRule): Condition[] => [
+  rule.condition,
+  ...(rule.kind === 'WHILE' && rule.until ? [rule.until] : []),
+  ...rule.timedTerms.map(({ operand }) => operand),
+  ...(rule.formulaConditions ?? []),
 ];

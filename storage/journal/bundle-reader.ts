@@ -1,11 +1,10 @@
 import { createReadStream } from 'node:fs';
 import { TextDecoder } from 'node:util';
-import Sqlite from 'better-sqlite3';
 import { messageOf } from '../../machines/common/text.js';
 import { UserError } from '../../machines/common/user-error.js';
 import type { SiteSource } from '../../machines/site/site.js';
-import { Database } from '../database/database.js';
-import { migrateDatabase } from '../database/migrate.js';
+import type { Database } from '../database/database.js';
+import { openScratchDatabase } from '../database/scratch.js';
 import { BUNDLE_VERSION, bundleHeader, bundleLine, type BundleLine } from './bundle-format.js';
 import { packState } from './checkpoints.js';
 import { JournalWriter } from './journal-writer.js';
@@ -125,10 +124,9 @@ class Importer {
 
 /** Reads a whole bundle into a temporary database, which is gone once closed. Refuses a faulty one with its line. */
 export async function openBundle(file: string, checkSite: SiteValidator): Promise<Database> {
-  const database = new Database(new Sqlite(''));
+  const database = await openScratchDatabase();
   let number = 0;
   try {
-    await migrateDatabase(database);
     const importer = new Importer(database, checkSite);
     database.sqlite.exec('BEGIN');
     for await (const lines of linesOf(file)) {
