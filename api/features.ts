@@ -5,6 +5,7 @@ import { consoleCommands } from './console/commands/index.js';
 import type { Controller } from './controller/controller.js';
 import type { LoadedSite } from './controller/load-site.js';
 import { dueluxCommands } from './duelux/commands/index.js';
+import { exploreCommands } from './explore/commands.js';
 import { historyCommands } from './history/commands/index.js';
 import { importCommands } from './import/commands.js';
 import { inspectorCommands } from './inspector/commands.js';
@@ -28,6 +29,7 @@ export const FEATURES: readonly Feature[] = [
   { commands: alarmCommands, attach: () => import('./alarms/index.js') },
   { commands: inspectorCommands, attach: () => import('./inspector/index.js') },
   { commands: historyCommands, attach: () => import('./history/index.js') },
+  { commands: exploreCommands },
   { commands: loggerCommands, attach: () => import('./loggers/index.js') },
   { commands: probeCommands },
   { commands: importCommands },

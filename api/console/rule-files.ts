@@ -16,9 +16,16 @@ import type { Controller } from '../controller/controller.js';
 import { catalogueOf } from '../controller/point-catalogue.js';
 import { withDiscoveries } from '../../machines/site/site.js';
 import { prepareSite } from '../controller/prepare-site.js';
+import { exploreInThread } from '../explore/in-thread.js';
 import { previewSite } from '../history/journal-queries.js';
 import { readBody } from '../http/read-request.js';
-import type { PointChoices, RuleFiles, RuleFileText } from '../web/protocol.js';
+import {
+  EXPLORE_SECONDS,
+  type ExploreReport,
+  type PointChoices,
+  type RuleFiles,
+  type RuleFileText,
+} from '../web/protocol.js';
 import { describeChange, LARGEST_EDITED_BYTES, MOST_FINDINGS, saveEdit, whyLocked } from './site-edits.js';
 
 const MOST_CHANGES_SHOWN = 500;
@@ -104,6 +111,22 @@ export async function checkFile(controller: Controller, { body }: FastifyRequest
 export async function previewFile(controller: Controller, { body }: FastifyRequest): Promise<object> {
   const outcome = await previewSite(controller, candidate(controller, body).source);
   return { ...outcome, changes: outcome.changes.slice(0, MOST_CHANGES_SHOWN), total: outcome.changes.length };
+}
+
+/** Searches the site as the editor has it, until the time is up or the page has gone. */
+export async function exploreFile(controller: Controller, { body, socket }: FastifyRequest): Promise<ExploreReport> {
+  const { ruleFiles } = candidate(controller, body).source;
+  const { people } = readBody(z.object({ people: z.boolean().default(false) }), body);
+  const left = new AbortController();
+  const abort = (): void => left.abort();
+  socket.once('close', abort);
+  try {
+    const places = { folder: controller.site.folder, data: controller.data.folder };
+    const job = { ...places, ruleFiles, people, seconds: EXPLORE_SECONDS, seed: 1 };
+    return await exploreInThread(job, left.signal);
+  } finally {
+    socket.off('close', abort);
+  }
 }
 
 export async function writeFile(controller: Controller, request: FastifyRequest): Promise<{ version: string }> {

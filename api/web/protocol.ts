@@ -20,6 +20,7 @@ export type { RuleExplanation, RuleOutcome } from '../../actors/replay/why-not.j
 export type { AlarmView, HoldDetails } from '../../actors/state-view.js';
 export type { Control } from '../../machines/console/controls.js';
 export type { DisplayView, EditorAction, OpenEditor, ProgramStatus } from '../../machines/programs/status.js';
+export type { ExploreReport } from '../explore/report.js';
 export type { SiteState } from '../types.js';
 export type { AlarmHistory, AlarmRecord } from './protocol/alarms.js';
 export type { PastTransition } from './protocol/machines.js';
@@ -34,6 +35,8 @@ export const TAB_HEADER = 'x-castellan-tab';
 /** The controller sends something at least this often. */
 export const HEARTBEAT_MS = 4000;
 export const MOST_CHART_POINTS = 8;
+/** How long the rule editor searches for a way to break a NEVER line. */
+export const EXPLORE_SECONDS = 10;
 
 export interface Identity {
   readonly name: string;

@@ -231,4 +231,10 @@ test('history is dragged through, charted and downloaded, and a rule is tried on
   expect(readFileSync(join(site, 'events.txt'), 'utf8')).not.toContain('rang');
   await editor.press('Control+s');
   await expect.poll(() => running.output.stderr).toContain('reloaded: 3 rules');
+
+  await editor.press('Control+End');
+  await page.keyboard.insertText('\nUSER heat : IO k.heater = 1\nNEVER IO k.heater = 1 FOR 2h');
+  await page.getByRole('button', { name: 'Explore' }).click();
+  await textOf(card('Can a NEVER line break?')).toMatch(/events.txt:6 can be broken in 2 steps[^]*event USER heat/);
+  expect(readFileSync(join(site, 'events.txt'), 'utf8')).not.toContain('NEVER');
 });

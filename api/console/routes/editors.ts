@@ -64,6 +64,7 @@ export function ruleRoutes(controller: Controller): void {
     ['POST', '/file', 'writeFile'],
     ['POST', '/check', 'checkFile'],
     ['POST', '/preview', 'previewFile'],
+    ['POST', '/explore', 'exploreFile'],
   ] as const;
   for (const [method, path, work] of routes) {
     controller.web.app.route({

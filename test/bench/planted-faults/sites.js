@@ -15,6 +15,13 @@ function twins(text) {
 
 const scenario = (start, ...steps) => fileOf([`start ${start}`, ...steps]);
 
+/** The folder of a site's `faulty` or `mended` twin. */
+export const filesOf = (planted, twin) => ({
+  'site.yaml': `version: 1\ntimezone: Europe/Vienna\nioServers:\n  k: { type: dummy }\n${planted.settings ?? ''}`,
+  'events.txt': planted[twin],
+  ...(planted.schedules && { 'schedules.yaml': planted.schedules[twin] ?? planted.schedules }),
+});
+
 const MONDAY = '2026-01-12 09:00';
 const AWAY = 'event IO k.connection = offline';
 const BACK = 'event IO k.connection = online';

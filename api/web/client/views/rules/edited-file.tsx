@@ -12,6 +12,7 @@ import { Button, IconButton } from '../../parts/inputs.js';
 import { Badge, Fault, Notice, Pending } from '../../parts/layout.js';
 import { showSuccess } from '../../parts/toast.js';
 import { Editor, type CursorPosition } from './editor.js';
+import { Exploration } from './exploration.js';
 import { Preview, type PreviewResult } from './preview.js';
 import './rules.css';
 
@@ -105,6 +106,8 @@ export function EditedFile({
   const [busy, setBusy] = useState<'save' | 'preview'>();
   const [fault, setFault] = useState<string>();
   const [outcome, setOutcome] = useState<PreviewResult & { text: string }>();
+  /** The text that is being searched. */
+  const [explored, setExplored] = useState<string>();
   const checked = useFindings(name, work, siteId);
   const findings = useMemo(() => checked.findings ?? [], [checked]);
   const isDirty = work !== undefined && work.text !== work.base.text;
@@ -181,6 +184,7 @@ export function EditedFile({
               onClick={() => void run('preview')}
             />
           )}
+          {!isSettings && <Button label="Explore" disabled={explored === text} onClick={() => setExplored(text)} />}
           <Button
             label="Save"
             class="primary"
@@ -206,6 +210,7 @@ export function EditedFile({
           )}
         </footer>
       </section>
+      {explored === text && <Exploration name={name} text={text} onClose={() => setExplored(undefined)} />}
       {outcome?.text === text && <Preview outcome={outcome} onClose={() => setOutcome(undefined)} />}
     </>
   );
