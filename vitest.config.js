@@ -18,8 +18,8 @@ const system = { name: 'system', include: ['test/system/**/*.test.ts'], maxWorke
 
 export default defineConfig({
   test: {
-    // Two cores have room for four, since a worker often waits for a socket or a timer.
-    maxWorkers: 4,
+    // Two cores have room for three, since a worker often waits for a socket or a timer.
+    maxWorkers: 3,
     projects: [{ test: { ...patience, ...unit } }, { test: { ...patience, ...system } }],
   },
 });
