@@ -10,6 +10,7 @@ import { programMachine } from '../../machines/programs/program-machine.js';
 import { programSettings } from '../../machines/site/sections/programs.js';
 import { createActor, SimulatedClock } from 'xstate';
 import { times } from '../support/bounds.js';
+import { LOW_PRIORITY } from '../support/programs.js';
 import { makeSite } from '../support/sites.js';
 import { fakeTimers } from './support.js';
 import { MIB } from './table.js';
@@ -26,7 +27,12 @@ function supervised(body: string) {
   const running = new SupervisedProgram({ code: readProgram(folder, 'programs/main.js'), settings }, site);
   onTestFinished(() => running.life.send({ type: 'HALT' }));
   running.life.send({ type: 'START' });
-  return { running, clock, logs, ends: () => expect.poll(() => logs).toContain('has stopped: its main returned') };
+  return {
+    running,
+    clock,
+    logs,
+    ends: () => expect.poll(() => logs, LOW_PRIORITY).toContain('has stopped: its main returned'),
+  };
 }
 
 test('a site has 16 programs of 1 MB, and more of either is an error', async () => {
@@ -58,7 +64,7 @@ test.each([
   const { running, clock, logs, ends } = supervised(`for (let n = 0; n < ${burst + 3}; n++) ${call};`);
   const pauses = vi.spyOn(clock, 'after');
   for (const slowed of [1, 2, 3]) {
-    await expect.poll(() => running.counts.slowedCalls).toBe(slowed);
+    await expect.poll(() => running.counts.slowedCalls, LOW_PRIORITY).toBe(slowed);
     expect(pauses.mock.lastCall![0]).toBe(1000 / perSecond);
     clock.advance(1000 / perSecond);
   }

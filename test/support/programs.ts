@@ -5,6 +5,9 @@ import { DUMMY_SITE, dedent, makeSite, type Files } from './sites.js';
 
 export const OPCODE_NAMES = Object.fromEntries(Object.entries(OPCODES).map(([name, code]) => [code, name]));
 
+/** For a wait on a program's process, which gets a tenth of its share of a busy processor. */
+export const LOW_PRIORITY = { timeout: 110_000 };
+
 /** A program that logs each event but the ticks, and then runs `onEvent`. */
 export const recorder = (setUp = '', onEvent = '') => `export default async function main(api) {
   ${setUp}
@@ -34,12 +37,12 @@ export async function runPrograms(files: Files | string) {
     ...running,
     site,
     log,
-    logged: (pattern: string | RegExp) => expect.poll(log).toMatch(pattern),
+    logged: (pattern: string | RegExp) => expect.poll(log, LOW_PRIORITY).toMatch(pattern),
     status: async (name: string) => (await all()).find((program) => program.name === name),
     variable: async (name: string) => (await running.state()).variables[name],
     /** A recorder's events since the last call are exactly these. */
     async hears(...wanted: string[]) {
-      await expect.poll(() => events().slice(taken)).toEqual(wanted);
+      await expect.poll(() => events().slice(taken), LOW_PRIORITY).toEqual(wanted);
       taken += wanted.length;
     },
   };
