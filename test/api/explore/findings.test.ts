@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { exploreSite } from '../../../api/explore/explore-site.js';
 import { simulate } from '../../../api/index.js';
-import { filesOf, SITES } from '../../bench/planted-faults/sites.js';
+import { SITES } from '../../bench/planted-faults/sites.js';
+import { filesOf } from '../../bench/planted-faults/twins.js';
 import { BUILDING_SETTINGS, buildingRules, SCHEDULES } from '../../support/random-sites.js';
 import { DUMMY_SITE, makeSite } from '../../support/sites.js';
 

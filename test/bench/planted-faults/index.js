@@ -4,7 +4,9 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { exploreSite } from '../../../dist/api/explore/explore-site.js';
-import { filesOf, SITES } from './sites.js';
+import { HELD_BACK } from './held-back.js';
+import { SITES } from './sites.js';
+import { filesOf } from './twins.js';
 
 const [seeds = 3, seconds = 5] = process.argv.slice(2, 4).map(Number);
 const parts = process.argv.length > 4 ? process.argv.slice(4) : ['steered', 'blind', 'twins'];
@@ -20,10 +22,12 @@ async function explore(planted, part, seed) {
   }
 }
 
-for (const part of parts) {
+const SETS = { 'tuned on': SITES, 'held back': HELD_BACK };
+
+for (const [part, set] of parts.flatMap((each) => Object.keys(SETS).map((name) => [each, name]))) {
   const found = [];
-  console.log(`\n${part}`);
-  for (const planted of SITES) {
+  console.log(`\n${part}, ${set}`);
+  for (const planted of SETS[set]) {
     const witnessSteps = planted.witness.trim().split('\n').length - 1;
     const cells = [];
     for (let seed = 1; seed <= (part === 'twins' ? 1 : seeds); seed++) {
@@ -36,7 +40,7 @@ for (const part of parts) {
   }
   const times = found.map((each) => each.seconds).sort((a, b) => a - b);
   const brief = found.filter(({ isBrief }) => isBrief).length;
-  console.log(`  found ${found.length} of ${SITES.length * (part === 'twins' ? 1 : seeds)} within ${seconds} s`);
+  console.log(`  found ${found.length} of ${SETS[set].length * (part === 'twins' ? 1 : seeds)} within ${seconds} s`);
   if (found.length > 0)
     console.log(`  median ${times[times.length >> 1]} s, slowest ${times.at(-1)} s; ${brief} in at most eight steps`);
 }

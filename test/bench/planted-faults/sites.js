@@ -1,28 +1,8 @@
 // Small sites with one planted fault each, and their mended twins. They were written without sight of the search.
 // `settings` ends a site.yaml in Europe/Vienna with one dummy server, `k`. `witness` breaks only the faulty twin.
 
-const linesOf = (text) => text.trim().split(/\s*\n\s*/);
-const fileOf = (lines) => `${lines.join('\n')}\n`;
+import { MONDAY, scenario, twins } from './twins.js';
 
-/** Both versions of a file: a line marked `<` is only in the faulty one, and a line marked `>` only in the mended one. */
-function twins(text) {
-  const without = (mark) =>
-    linesOf(text)
-      .filter((line) => !line.startsWith(mark))
-      .map((line) => line.replace(/^[<>] /, ''));
-  return { faulty: fileOf(without('>')), mended: fileOf(without('<')) };
-}
-
-const scenario = (start, ...steps) => fileOf([`start ${start}`, ...steps]);
-
-/** The folder of a site's `faulty` or `mended` twin. */
-export const filesOf = (planted, twin) => ({
-  'site.yaml': `version: 1\ntimezone: Europe/Vienna\nioServers:\n  k: { type: dummy }\n${planted.settings ?? ''}`,
-  'events.txt': planted[twin],
-  ...(planted.schedules && { 'schedules.yaml': planted.schedules[twin] ?? planted.schedules }),
-});
-
-const MONDAY = '2026-01-12 09:00';
 const AWAY = 'event IO k.connection = offline';
 const BACK = 'event IO k.connection = online';
 
