@@ -26,20 +26,22 @@ export interface KeptState {
   /** The work of getting there, and that of all runs from there so far. */
   cost: number;
   spent: number;
-  /** It reached a rule, a term or a machine state first, and is not just a new mixture of known ones. */
-  readonly isPioneer: boolean;
 }
 
-const PIONEER_SHARE = 0.4;
+/**
+ * `pioneer`: it reached a rule, a term or a machine state first. `close`: a pioneer in which the FOR of a NEVER line is
+ * well on. `mixture`: only the combination is new.
+ */
+export type StateKind = 'close' | 'pioneer' | 'mixture';
+
 const CONTESTANTS = 3;
 
 /** The states to go on from, each with the cheapest known way to it. */
 export class Corpus {
   private readonly byKey = new Map<string, KeptState>();
-  private readonly pioneers: KeptState[] = [];
-  private readonly others: KeptState[] = [];
+  private readonly lists: Record<StateKind, KeptState[]> = { close: [], pioneer: [], mixture: [] };
 
-  /** It keeps `most` pioneers, and as many others. */
+  /** It keeps this many of each kind. */
   constructor(private readonly most: number) {}
 
   get size(): number {
@@ -47,21 +49,21 @@ export class Corpus {
   }
 
   /** Returns whether the state is new. */
-  offer(key: string, path: Path, cost: number, isPioneer: boolean, dice: Dice): boolean {
+  offer(key: string, path: Path, cost: number, kind: StateKind, dice: Dice): boolean {
     const known = this.byKey.get(key);
     if (known && cost < known.cost) [known.path, known.cost] = [path, cost];
     if (known) return false;
-    const state = { key, path, cost, spent: cost, isPioneer };
-    const list = isPioneer ? this.pioneers : this.others;
+    const state = { key, path, cost, spent: cost };
+    const list = this.lists[kind];
     const index = list.length < this.most ? list.length : dice.below(list.length);
     this.byKey.delete(list[index]?.key ?? key);
     this.byKey.set(key, (list[index] = state));
     return true;
   }
 
-  /** One that has had little work so far. */
+  /** One that has had little work so far. Each kind has an equal share, however few it has. */
   choose(dice: Dice): KeptState | undefined {
-    const list = this.others.length === 0 || dice.chance(PIONEER_SHARE) ? this.pioneers : this.others;
+    const list = dice.pick(Object.values(this.lists).filter(({ length }) => length > 0)) ?? [];
     const contestants = Array.from({ length: CONTESTANTS }, () => dice.pick(list) ?? []).flat();
     return contestants.sort((a, b) => a.spent - b.spent)[0];
   }

@@ -5,12 +5,14 @@ import type { Term } from '../../machines/rules/condition.js';
 import { isVariableSubject, type Scope } from '../../machines/rules/subjects.js';
 import type { Site } from '../../machines/site/site.js';
 import type { ActorView } from '../core/actor-view.js';
+import type { StateKind } from './corpus.js';
 import type { Influence } from './influence.js';
 import { type DueTime, labelOf } from './timing.js';
 
 const MOST_FEATURES = 20_000;
 const EXACT_COUNTS = 16;
 const DEADLINES_IN_ORDER = 4;
+const FOR_STAGES = 4;
 const LONGEST_TEXT = 24;
 
 /** A counter is news at each of its first steps, and then at each quarter of a doubling. */
@@ -53,7 +55,7 @@ export class Coverage {
   }
 
   /** The state's name, and whether any one part of it is new. */
-  note({ scope, actors, due, fired, outlook }: Sighting): { key: string; isPioneer: boolean } {
+  note({ scope, actors, due, fired, outlook }: Sighting): { key: string; kind: StateKind } {
     const parts = [
       ...this.terms.map((term, index) => `${index}${term.holds(scope) ? '+' : '-'}`),
       ...this.variables.map((subject) => `${subject}=${bucketOf(scope.read(subject))}`),
@@ -64,11 +66,16 @@ export class Coverage {
     const order = due
       .slice(0, DEADLINES_IN_ORDER)
       .map(({ what, at }, index) => (at === due[index - 1]?.at ? '=' : '<') + what);
+    // A FOR that has run for longer, with less that is due before it, is nearer to a breach.
+    for (const [rank, { what, progress }] of due.entries())
+      if (progress !== undefined) parts.push(`${what} ${Math.floor(progress * FOR_STAGES)} ${Math.min(rank, 2)}`);
     const nearness = this.neverTerms.map((term) => Number(term.holds(scope))).join('');
     const runs = [...fired].filter((id) => this.influence.ids.has(id));
     const before = this.features.size;
     for (const feature of [...parts, ...runs, order.slice(0, 2).join()])
       if (this.features.size < MOST_FEATURES) this.features.add(`${nearness} ${feature}`);
-    return { key: hashOf([...parts, ...order].join()), isPioneer: this.features.size > before };
+    const isClose = due.some(({ progress = 0 }) => progress >= 1 / FOR_STAGES);
+    const kind = this.features.size === before ? 'mixture' : isClose ? 'close' : 'pioneer';
+    return { key: hashOf([...parts, ...order].join()), kind };
   }
 }

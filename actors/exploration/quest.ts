@@ -24,7 +24,16 @@ export interface QuestSetting {
   readonly mostStates: number;
 }
 
-const CHANCES = { wait: 0.24, crash: 0.09, offline: 0.03, online: 0.3, dearWait: 0.05, keptAlive: 0.6 } as const;
+const CHANCES = {
+  wait: 0.24,
+  crash: 0.09,
+  offline: 0.03,
+  online: 0.3,
+  dearWait: 0.05,
+  keptAlive: 0.6,
+  seeingThrough: 0.5,
+  sameAgain: 0.25,
+} as const;
 
 /** The search among the rules that bear on one NEVER line, or among all: its moves, and the states that it keeps. */
 export class Quest {
@@ -32,11 +41,12 @@ export class Quest {
   spent = 0;
   readonly corpus: Corpus;
   readonly coverage: Coverage;
-  readonly days: StartDays;
+  private readonly days: StartDays;
   private readonly ticks: boolean;
   private readonly timing: Timing;
   private readonly stimuli: readonly Stimulus[];
   private readonly outside: Stimuli;
+  private lastStimulus: Stimulus | undefined;
 
   constructor(influence: Influence, { site, groups, outputs, fromAt, people, mostStates }: QuestSetting) {
     this.outside = new Stimuli(site, influence, outputs, people);
@@ -76,12 +86,17 @@ export class Quest {
   }
 
   private nextMove(rehearsal: Rehearsal, { scope, due }: Sighting, dice: Dice): Move {
+    const [next] = due;
+    if (next?.progress !== undefined && dice.chance(CHANCES.seeingThrough))
+      return { verb: 'wait', durationMs: next.at - rehearsal.now };
     const server = dice.pick(this.outside.servers);
     const isAway = server !== undefined && rehearsal.isAway(server);
     if (server !== undefined && dice.chance(isAway ? CHANCES.online : CHANCES.offline))
       return { verb: isAway ? 'online' : 'offline', text: server };
     if (dice.chance(CHANCES.crash)) return this.timing.pause('crash', due, rehearsal.now, dice);
-    const move = dice.chance(CHANCES.wait) ? undefined : dice.pick(this.stimuli)?.(dice, scope);
+    // A second press, or a reading that crosses back, is behind many faults.
+    if (!dice.chance(CHANCES.sameAgain)) this.lastStimulus = dice.pick(this.stimuli);
+    const move = dice.chance(CHANCES.wait) ? undefined : this.lastStimulus?.(dice, scope);
     if (move && rehearsal.allows(move)) return move;
     // A clock that ticks, or a server that is tried again and again, makes a long wait dear.
     const isAnyAway = this.outside.servers.some((each) => rehearsal.isAway(each));

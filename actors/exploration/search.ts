@@ -2,6 +2,7 @@ import { DAY_MS } from '../../machines/common/durations.js';
 import { truthOf } from '../../machines/rules/condition.js';
 import type { AnyRule } from '../../machines/rules/rule.js';
 import { FOR_PREFIX } from '../../machines/rules/stable.js';
+import type { Scope } from '../../machines/rules/subjects.js';
 import type { KnownCalendars } from '../../machines/schedules/calendar-days.js';
 import { groupsWith } from '../../machines/schedules/calendar-groups.js';
 import { withDiscoveries } from '../../machines/site/site.js';
@@ -16,7 +17,7 @@ import { SiteOutputs } from './site-outputs.js';
 
 export const SEARCH_LIMITS = {
   /** Of all quests together. */
-  states: 40_000,
+  states: 45_000,
   quests: 64,
   moves: 400,
   runMs: 30 * DAY_MS,
@@ -44,8 +45,9 @@ const START_COST = 40;
 const MOVE_COST = 3;
 const NEW_MOVES = 8;
 const NEW_INPUTS = 2000;
-const BLIND_MOVES = 24;
-const CHANCES = { eachDay: 0.03, freshStart: 0.25, otherDay: 0.05, repeat: 0.015 } as const;
+/** Two states may look alike and differ in what matters, so some runs rely on none that is kept. */
+const MOVES_FROM_START = 24;
+const CHANCES = { freshStart: 0.2, otherDay: 0.05, repeat: 0.015 } as const;
 const MOST_REPEATS = 24;
 
 /** Looks for a course that breaks a NEVER line, one run at a time. The same seed always gives the same runs. */
@@ -67,13 +69,13 @@ export class Search {
     const { all, neverRules } = site.ruleSet;
     this.dice = new Dice(options.seed);
     this.unreached = new Map(all.flatMap((rule) => ((rule.kind ?? 'WHILE') === 'WHILE' ? [[rule.id, rule]] : [])));
-    this.unheld = new Set(influenceOf(neverRules).terms.filter(isPrecondition));
+    this.unheld = new Set(influenceOf(neverRules).terms.filter(({ term }) => !term.subjects[0].startsWith(FOR_PREFIX)));
     this.unbegun = this.questsFor({
       ...options,
       site,
       groups: [...groupsWith(site, calendars).values()],
       outputs: new SiteOutputs(site),
-      mostStates: Math.floor(SEARCH_LIMITS.states / 2 / Math.min(SEARCH_LIMITS.quests, neverRules.length + 1)),
+      mostStates: Math.floor(SEARCH_LIMITS.states / 3 / Math.min(SEARCH_LIMITS.quests, neverRules.length + 1)),
     });
   }
 
@@ -82,7 +84,7 @@ export class Search {
     return [...this.unreached.values()];
   }
 
-  /** The terms of NEVER lines that no run has seen hold. A misspelt one would guard nothing. */
+  /** The terms of NEVER lines that have had no part in any run. A misspelt one would guard nothing. */
   get idleTerms(): { rule: string; text: string }[] {
     return [...this.unheld].map(({ rule, text }) => ({ rule: rule.id, text }));
   }
@@ -91,15 +93,12 @@ export class Search {
   run(hasTime: () => boolean): Course | undefined {
     const { dice, effort } = this;
     const quest = this.nextQuest();
-    const kept =
-      this.options.isBlind || dice.chance(Math.min(CHANCES.freshStart, CHANCES.eachDay * quest.days.starts.length))
-        ? undefined
-        : quest.corpus.choose(dice);
+    const kept = this.options.isBlind || dice.chance(CHANCES.freshStart) ? undefined : quest.corpus.choose(dice);
     const keepsDay = kept && !dice.chance(CHANCES.otherDay);
     const startAt = keepsDay ? kept.path.startAt : quest.startTime(dice);
     const planned = kept ? [...courseOf(kept.path).moves] : [];
     const knownMoves = keepsDay ? planned.length : 0;
-    let mostMoves = planned.length + (this.options.isBlind ? BLIND_MOVES : NEW_MOVES);
+    let mostMoves = planned.length + (kept ? NEW_MOVES : MOVES_FROM_START);
 
     const rehearsal = new Rehearsal(
       this.deployment,
@@ -114,8 +113,8 @@ export class Search {
       let move = planned[path.length];
       if (path.length >= knownMoves) {
         const sighting = quest.look(rehearsal, supervisor);
-        const { key, isPioneer } = quest.coverage.note(sighting);
-        if (quest.corpus.offer(key, path, cost(), isPioneer, dice)) effort.states++;
+        const { key, kind } = quest.coverage.note(sighting);
+        if (quest.corpus.offer(key, path, cost(), kind, dice)) effort.states++;
         const isDear = rehearsal.inputs > (inputsToKept ??= rehearsal.inputs) + NEW_INPUTS;
         if (isDear || path.length >= Math.min(mostMoves, SEARCH_LIMITS.moves)) break;
         if (!move && quest.coverage.hasVariables && dice.chance(CHANCES.repeat)) mostMoves += this.planRepeats(planned);
@@ -166,17 +165,18 @@ export class Search {
 
   private noteReached(supervisor: Supervisor): void {
     const { whileActors } = supervisor;
-    for (const each of this.unheld) if (each.term.holds(scopeOf(supervisor))) this.unheld.delete(each);
+    for (const each of this.unheld) if (hasPart(each, scopeOf(supervisor))) this.unheld.delete(each);
     if (this.unreached.size === 0) return;
     for (const [name, { id }] of whileActors.rules)
       if (this.unreached.has(id) && whileActors.stateOf(name) === 'active') this.unreached.delete(id);
   }
 }
 
-/** A term that a line needs to hold, and that does not break it alone. */
-function isPrecondition({ term, rule, negated }: RuleTerm): boolean {
-  const breaksAlone = truthOf(rule.condition, (each) => each === term || undefined);
-  return !negated && !breaksAlone && !term.subjects[0].startsWith(FOR_PREFIX);
+/** A term that breaks its line alone, or stands under NOT, need not hold. It must still have a value to look at. */
+function hasPart({ term, rule, negated }: RuleTerm, scope: Scope): boolean {
+  if (term.holds(scope)) return true;
+  if (scope.read(term.subjects[0]) === undefined) return false;
+  return negated || truthOf(rule.condition, (each) => each === term || undefined) === true;
 }
 
 function prefixOf(path: Path, length: number): Path {

@@ -27,6 +27,8 @@ export type Stimulus = (dice: Dice, scope: Scope) => Move | undefined;
 const OWN_EVENT = /^(?:TIMER|PROGRAMTIMER|DAYLIGHT|SUN\w+|IOSTART|DMXSTART|HAACTIVE|FOR)\b/;
 /** These follow a server's link without naming one of its datapoints. */
 const LINK_EVENT = /^(?:IOSTART|DMX|(?:ALARM|UNACKNOWLEDGED) offline\.)/;
+/** Their devices send text, and may send a word in place of any value. On a bus, a failed read only goes stale. */
+const TEXT_SERVERS = ['mqtt', 'nats'];
 const MOST_REPEATED_REPORTS = 16;
 
 const spell = (value: string): string => (/^[\w.%+-]+$/.test(value) ? value : `"${value}"`);
@@ -65,7 +67,7 @@ export class Stimuli {
       const [own, ...others] = term.subjects;
       if (!isFormula) this.terms.add(own, each);
       const isOperand = (subject: string): boolean => !rule.tested?.has(subject);
-      for (const subject of (isFormula ? term.subjects : others).filter(isOperand)) this.operands.add(subject);
+      for (const subject of (isFormula ? rule.operands : others).filter(isOperand)) this.operands.add(subject);
       if (/\$VALUE\$/i.test(rule.text)) this.operands.add(own);
     }
     for (const { uses, ...rule } of influence.rules) {
@@ -111,9 +113,10 @@ export class Stimuli {
     if (ageMs !== undefined && this.ages.size < MOST_REPEATED_REPORTS) this.ages.set(name, ageMs);
     const isNumber =
       isMeasured([...this.terms.get(subject)]) || this.operands.has(subject) || this.site.pointSettings.isNumeric(name);
+    const type = this.site.config.ioServers[splitPoint(name).server]?.type ?? '';
     const failures = [
       ...(isNumber || this.influence.subjects.has(staleSubject(name)) ? [staleSubject(name)] : []),
-      ...(isNumber ? [`${subject} = unavailable`] : []),
+      ...(TEXT_SERVERS.includes(type) || (isNumber && type === 'dummy') ? [`${subject} = unavailable`] : []),
     ];
     const reading: Stimulus = (dice, scope) => {
       if (failures.length > 0 && dice.chance(0.12)) return event(dice.pick(failures) ?? '');

@@ -19,6 +19,8 @@ export interface DueTime {
   readonly at: number;
   /** How late it may be, where its rule says WITHIN. */
   readonly withinMs?: number | undefined;
+  /** For a FOR in a NEVER line: how much of its time has passed, from 0 to 1. */
+  readonly progress?: number | undefined;
 }
 
 const SCHEDULE_REACH_MS = 16 * DAY_MS;
@@ -43,6 +45,8 @@ export class Timing {
   private readonly timesOfDay: number[];
   private readonly durations: number[];
   private readonly forSubjects: string[];
+  /** The length of each FOR in a NEVER line, by its subject. */
+  private readonly neverSpans: Map<string, number | undefined>;
 
   constructor(
     private readonly site: Site,
@@ -66,6 +70,8 @@ export class Timing {
       ...[...names].map((name) => (name.includes('.') ? site.pointSettings.maxAgeMs(name) : undefined)),
     ];
     this.durations = [...new Set(named.flatMap((ms) => (ms ? ms : [])))];
+    const inLines = rules.flatMap(({ kind, timedTerms }) => (kind === 'NEVER' ? timedTerms : []));
+    this.neverSpans = new Map(inLines.map(({ subject, duration }) => [subject, duration.fixedMs]));
     this.forSubjects = [...subjects].filter((subject) => subject.startsWith(FOR_PREFIX));
   }
 
@@ -88,7 +94,10 @@ export class Timing {
       if (actor.deadline === undefined || actor.kind === 'schedule') continue;
       times.push({ what: labelOf(actor), at: actor.deadline, withinMs: contextOf(actor).withinMs ?? undefined });
     }
-    for (const what of this.forSubjects) times.push({ what, at: core.deadlines.timeOf(what) ?? now });
+    for (const what of this.forSubjects) {
+      const [at, spanMs] = [core.deadlines.timeOf(what) ?? now, this.neverSpans.get(what)];
+      times.push({ what, at, progress: spanMs ? 1 - (at - now) / spanMs : undefined });
+    }
     return times.filter(({ at }) => at > now).sort((a, b) => a.at - b.at);
   }
 

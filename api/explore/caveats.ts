@@ -1,24 +1,24 @@
 import { listed } from '../../machines/common/text.js';
 import { hasPrograms, type LoadedSite } from '../controller/load-site.js';
+import type { ExploreReport } from './report.js';
 
-const MOST_TERMS_NAMED = 10;
+const MOST_NAMED = 10;
 
-interface SearchFacts {
-  readonly people: boolean;
-  /** The terms of NEVER lines that held in no run. */
-  readonly idleTerms: readonly { readonly rule: string; readonly text: string }[];
-}
+const some = (lines: readonly string[]): string[] => [
+  ...lines.slice(0, MOST_NAMED),
+  ...(lines.length > MOST_NAMED ? [`There are ${lines.length - MOST_NAMED} more like these.`] : []),
+];
 
 /** What a reader must know before trusting a search. */
-export function caveatsOf(site: LoadedSite, standIns: readonly string[], { people, idleTerms }: SearchFacts): string[] {
-  const others = idleTerms.length - MOST_TERMS_NAMED;
+export function caveatsOf(
+  site: LoadedSite,
+  { standIns, people, idleTerms, warnings }: Pick<ExploreReport, 'standIns' | 'people' | 'idleTerms' | 'warnings'>,
+): string[] {
   return [
-    ...idleTerms
-      .slice(0, MOST_TERMS_NAMED)
-      .map(
-        ({ rule, text }) => `In ${rule}, ${text} never held in any run. If it should, check its name and its value.`,
-      ),
-    ...(others > 0 ? [`The same is true of ${others} more.`] : []),
+    ...some(warnings),
+    ...some(
+      idleTerms.map(({ rule, text }) => `In ${rule}, ${text} never held in any run. Check its name and its value.`),
+    ),
     standIns.length > 0
       ? `No device was touched: one that answers each write at once stood in for ${listed(standIns)}.`
       : 'No device was touched: every device answered each write at once.',

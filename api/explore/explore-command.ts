@@ -1,4 +1,4 @@
-import { accessSync, constants, statSync, writeFileSync } from 'node:fs';
+import { accessSync, constants, existsSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, relative, resolve } from 'node:path';
 import { counted, messageOf } from '../../machines/common/text.js';
 import { UserError } from '../../machines/common/user-error.js';
@@ -43,7 +43,10 @@ export async function exploreCommand(folder: string, { output, json, ...options 
     },
   ).finally(() => progress.end());
   printAnswer(json, report, reportLines(report));
-  if (!report.finding) return;
+  if (!report.finding) {
+    if (output !== undefined && existsSync(output)) console.error(`${output} is from before, and was left as it is.`);
+    return;
+  }
   process.exitCode = EXIT.finding;
   if (output === undefined) return console.error('--output FILE keeps the scenario.');
   try {

@@ -5,9 +5,10 @@ import { rehearse, shortened } from '../../actors/exploration/shorten.js';
 import { DAYS_SEARCHED, plainStart } from '../../actors/exploration/start-days.js';
 import { dayNumber, dayOf, yearOf } from '../../machines/calendar/dates.js';
 import { DAY_MS, SECOND_MS } from '../../machines/common/durations.js';
-import { isError } from '../../machines/common/findings.js';
+import { findingHeadline, isError } from '../../machines/common/findings.js';
 import { FindingsError, UserError } from '../../machines/common/user-error.js';
-import type { Site, SiteSource } from '../../machines/site/site.js';
+import { checkRules } from '../../machines/rules/check.js';
+import { type Site, type SiteSource, withDiscoveries } from '../../machines/site/site.js';
 import { withId } from '../../storage/site/read-site.js';
 import { timeOption } from '../cli/time-option.js';
 import { type LoadedSite, loadSite } from '../controller/load-site.js';
@@ -92,6 +93,8 @@ export async function exploreSite(job: ExploreJob, watcher: ExploreWatcher = {})
 
   const { simulatedMs, ...counts } = search.effort;
   const standIns = Object.entries(site.config.ioServers).flatMap(([name, { type }]) => (type === 'dummy' ? [] : name));
+  const idleTerms = found ? [] : search.idleTerms;
+  const warnings = checkRules(withDiscoveries(site, loaded.discoveries)).map(findingHeadline);
   return {
     finding: found ? { ...(await tellFinding(loaded, found, standIns.length > 0)), isShortest } : null,
     seed,
@@ -100,7 +103,9 @@ export async function exploreSite(job: ExploreJob, watcher: ExploreWatcher = {})
     neverLines: site.ruleSet.neverRules.length,
     tried: { seconds, ...counts, simulatedDays: Math.round(simulatedMs / DAY_MS) },
     unreached: found ? [] : search.unreachedRules.map(describeRule),
+    idleTerms,
+    warnings,
     standIns,
-    caveats: caveatsOf(loaded, standIns, { people, idleTerms: found ? [] : search.idleTerms }),
+    caveats: caveatsOf(loaded, { standIns, people, idleTerms, warnings }),
   };
 }

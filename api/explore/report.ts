@@ -35,6 +35,10 @@ export interface ExploreReport {
   };
   /** The rules that never fired, and the WHILE rules that never became active. */
   readonly unreached: readonly ExploredRule[];
+  /** The parts of NEVER lines that never held, or never had a value. */
+  readonly idleTerms: readonly ExploredRule[];
+  /** What `castellan check` warns of in the rules. A misspelt name makes a search pass, or fail, for no reason. */
+  readonly warnings: readonly string[];
   /** The real servers. A device that answers each write at once stood in for each. */
   readonly standIns: readonly string[];
   /** What was left out of the search, in sentences. */

@@ -18,7 +18,7 @@ const stepsIn = async (rules: string, options = {}, files = {}) =>
   (await explore(siteOf(rules, files), options)).finding?.scenario.trim().split('\n').slice(2);
 
 const DROPPED_WAIT = `
-  USER water : IO k.valve = 1, WAIT 10m WITHIN 60, IO k.valve = 0
+  USER water AND NOT IO k.valve = 1 : IO k.valve = 1, WAIT 10m WITHIN 60, IO k.valve = 0
   NEVER IO k.valve = 1 FOR 30m`;
 const SOUND = DROPPED_WAIT.replace(' WITHIN 60', '');
 
@@ -46,6 +46,28 @@ test('with no finding it says what it tried and what it never reached, and claim
   expect(stdout).toMatch(/That is no proof[^]*Tried 60 runs/);
   expect(stdout).toMatch(/Never reached 2 rules:\n {2}events.txt:3 .*\n {2}events.txt:5 /);
   expect(stdout.match(/.* never held/g)).toEqual(['In events.txt:6, IO k.pump = 7 never held']);
+});
+
+test('a misspelt name in a NEVER line is told of, also where it stands alone', async () => {
+  const { finding, idleTerms, warnings } = await explore(
+    siteOf(`USER on : IO k.heater = 1\nNEVER IO k.heater > 1\nNEVER IO kk.heater = 1`),
+    { runs: 20 },
+  );
+  expect([finding, idleTerms]).toEqual([null, [{ rule: 'events.txt:3', text: 'IO kk.heater = 1' }]]);
+  expect(warnings).toEqual([expect.stringMatching(/^events.txt:3.*kk/)]);
+});
+
+test('a switch on MQTT may report a failure word, and a register never does', async () => {
+  const servers = `  bus: { type: mqtt, url: 'mqtt://127.0.0.1:1', subscribe: ['#'] }
+  plc: { type: modbus, host: 127.0.0.1, port: 1 }\n`;
+  const stepsFor = (point: string, test: string) =>
+    stepsIn(
+      `WHILE IO ${point} ${test} : IO k.heat = 1 ELSE IO k.heat = 0\nNEVER IO k.heat = 1 AND NOT IO ${point} ${test}`,
+      { runs: 60 },
+      { 'site.yaml': DUMMY_SITE + servers },
+    );
+  expect((await stepsFor('bus.key', '= 1'))?.at(-1)).toBe('event IO bus.key = unavailable');
+  expect(await stepsFor('plc.1.10', '> 0')).toBeUndefined();
 });
 
 test('--json gives the result alone, and the search stops when its time is up', async () => {

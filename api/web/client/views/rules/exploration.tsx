@@ -12,7 +12,7 @@ const MOST_RULES_LISTED = 30;
 function Lines({ title, lines }: { title: string; lines: readonly string[] }): VNode {
   return (
     <>
-      <h3>{title}</h3>
+      <h3 class="explored-title">{title}</h3>
       <pre class="explored mono" tabIndex={0} role="group" aria-label={title}>
         {lines.join('\n')}
       </pre>
@@ -41,7 +41,11 @@ function Outcome({ report: { finding, tried, unreached, caveats } }: { report: E
           lines={unreached.slice(0, MOST_RULES_LISTED).map(({ rule, text }) => `${rule}  ${text}`)}
         />
       )}
-      <p class="muted">{caveats.join(' ')}</p>
+      {caveats.map((caveat) => (
+        <p key={caveat} class="muted">
+          {caveat}
+        </p>
+      ))}
     </>
   );
 }
