@@ -8,7 +8,7 @@ import { CONTENDERS } from './contenders.js';
 import { Load, PACED_PER_SECOND } from './load.js';
 import { installNodeRed } from './node-red.js';
 import { startMosquitto, startProcess } from './processes.js';
-import { printFigures, printTargets } from './report.js';
+import { printFigures, printRatios } from './report.js';
 
 const IDLE_MS = 2000;
 /** Work that a contender has put off, such as its last commit, still counts. */
@@ -29,7 +29,12 @@ const options = new Command('node test/bench/mqtt/index.js')
   .option('--rules <list>', 'rule counts', listOf(count), [100, 1000, 10_000])
   .option('--messages <N>', 'messages in a CPU measurement, after a quarter as many to warm up', count, 100_000)
   .option('--seconds <N>', 'ends a CPU measurement sooner, for slow contenders', count, 10)
-  .option('--paced-messages <N>', `messages at ${PACED_PER_SECOND} a second, for round trips`, count, 2000)
+  .option(
+    '--paced-messages <N>',
+    `messages at ${PACED_PER_SECOND} a second, after a quarter as many to warm up`,
+    count,
+    2000,
+  )
   .option('--repeats <N>', 'runs to take the median of', count, 3)
   .option('--qos <N>', "of every contender's replies", qosLevel, 1)
   .option('--most-flows <N>', 'leaves out a flow for each rule above this many rules', count, 1000)
@@ -37,8 +42,8 @@ const options = new Command('node test/bench/mqtt/index.js')
   .parse()
   .opts();
 
-/** Idle memory and round trips take time, and are measured at this rule count alone. */
-const detailedRules = options.rules.includes(1000) ? 1000 : options.rules[0];
+/** Memory, and all that is measured at a building's pace, take time, and are measured at this rule count alone. */
+const detailedRules = Math.max(...options.rules);
 
 async function measure(name, rules, repeat, port, scratch) {
   const folder = mkdtempSync(join(scratch, `${name}-`));
@@ -54,7 +59,7 @@ async function measure(name, rules, repeat, port, scratch) {
   try {
     await load.awaitFirstReply();
     const figures = { startSeconds: (performance.now() - startedAt) / 1000 };
-    if (rules === detailedRules) {
+    if (rules === detailedRules || name === 'flows') {
       await sleep(IDLE_MS);
       figures.idleMiB = running.residentMiB();
     }
@@ -66,7 +71,14 @@ async function measure(name, rules, repeat, port, scratch) {
     await sleep(SETTLE_MS);
     figures.cpuMicroseconds = ((running.cpuSeconds() - cpuBefore) * 1e6) / replies;
     figures.perSecond = replies / seconds;
-    return { name, rules, ...figures, ...(rules === detailedRules && (await load.pace(options.pacedMessages))) };
+    if (rules !== detailedRules && name !== 'flows') return { name, rules, ...figures };
+
+    await load.pace(Math.ceil(options.pacedMessages / 4));
+    const pacedBefore = running.cpuSeconds();
+    const trips = await load.pace(options.pacedMessages);
+    await sleep(SETTLE_MS);
+    figures.pacedMicroseconds = ((running.cpuSeconds() - pacedBefore) * 1e6) / options.pacedMessages;
+    return { name, rules, ...figures, ...trips };
   } catch (error) {
     throw new Error(`${name} with ${rules} rules: ${error.message}\n${running.output()}`, { cause: error });
   } finally {
@@ -104,7 +116,7 @@ async function main(scratch) {
   }
   console.log(`\nMedians of ${options.repeats}; every reply was checked.`);
   printFigures(runs);
-  printTargets(runs);
+  printRatios(runs);
 }
 
 const scratch = mkdtempSync(join(tmpdir(), 'castellan-bench-'));

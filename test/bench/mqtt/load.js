@@ -10,7 +10,7 @@ const PROBE_EVERY_MS = 10;
 const LONGEST_START_MS = 180_000;
 const LONGEST_SILENCE_MS = 30_000;
 
-const percentile = (sorted, share) => sorted[Math.ceil(sorted.length * share) - 1];
+export const percentile = (sorted, share) => sorted[Math.ceil(sorted.length * share) - 1];
 
 /** Sends to each rule in turn. Every value is new, and must come back once, on its rule's topic and in its order. */
 export class Load {

@@ -10,8 +10,8 @@ const TICKS_PER_SECOND = Number(execFileSync('getconf', ['CLK_TCK'], { encoding:
 const STOP_MS = 15_000;
 
 /** Starts a program that does not outlive this one. */
-export function startProcess(program, args) {
-  const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin`, NODE_RED_DISABLE_TELEMETRY: 'true' };
+export function startProcess(program, args, moreEnv = {}) {
+  const env = { ...process.env, ...moreEnv, PATH: `${process.env.PATH}:/usr/sbin`, NODE_RED_DISABLE_TELEMETRY: 'true' };
   const child = spawn(program, args, { env, stdio: ['ignore', 'pipe', 'pipe'] });
   let output = '';
   const keep = (text) => (output = (output + text).slice(-2000));

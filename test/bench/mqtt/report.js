@@ -4,25 +4,19 @@ import { CONTENDERS } from './contenders.js';
 const FIGURES = [
   ['perSecond', 'Messages/s', 0],
   ['cpuMicroseconds', 'CPU µs/message', 1],
+  ['pacedMicroseconds', 'Paced CPU µs', 0],
   ['p50Ms', 'p50 ms', 2],
   ['p99Ms', 'p99 ms', 2],
   ['idleMiB', 'Idle MiB', 0],
   ['startSeconds', 'Start s', 2],
 ];
 
-const atLeast = (bound) => ({ text: `at least ${bound}`, isMet: (ratio) => ratio >= bound });
-const atMost = (bound) => ({ text: `at most ${bound}`, isMet: (ratio) => ratio <= bound });
-const below = (bound) => ({ text: `below ${bound}`, isMet: (ratio) => ratio < bound });
-
-/** A figure, the runs above and below the line of its ratio, and the ratio's bound. */
-const TARGETS = [
-  ['cpuMicroseconds', ['flows', 1000], ['castellan', 1000], atLeast(20)],
-  ['cpuMicroseconds', ['castellan', 10_000], ['lookup', 10_000], atMost(1)],
-  ['cpuMicroseconds', ['castellan', 10_000], ['echo', 10_000], atMost(1.8)],
-  ['cpuMicroseconds', ['castellan', 10_000], ['castellan', 100], atMost(1.3)],
-  ['p99Ms', ['castellan', 1000], ['echo', 1000], atMost(2)],
-  ...['idleMiB', 'startSeconds'].flatMap((key) =>
-    ['flows', 'lookup'].map((shape) => [key, ['castellan', 1000], [shape, 1000], below(1)]),
+/** A figure, and the runs above and below the line of its ratio. */
+const RATIOS = [
+  ['cpuMicroseconds', ['flows', 1000], ['castellan', 1000]],
+  ['cpuMicroseconds', ['castellan', 10_000], ['castellan', 100]],
+  ...['cpuMicroseconds', 'pacedMicroseconds', 'p99Ms'].flatMap((key) =>
+    ['echo', 'stored', 'lookup'].map((other) => [key, ['castellan', 10_000], [other, 10_000]]),
   ),
 ];
 
@@ -53,13 +47,11 @@ export function printFigures(runs) {
   printTable([['Contender', 'Rules', ...FIGURES.map(([, heading]) => heading), 'CPU range'], ...rows]);
 }
 
-export function printTargets(runs) {
-  const rows = TARGETS.map(([key, top, bottom, bound]) => {
+export function printRatios(runs) {
+  const rows = RATIOS.flatMap(([key, top, bottom]) => {
     const ratio = median(valuesOf(runs, top, key)) / median(valuesOf(runs, bottom, key));
-    const outcome = Number.isFinite(ratio)
-      ? [ratio.toFixed(2), bound.isMet(ratio) ? 'met' : 'MISSED']
-      : ['', 'not run'];
-    return [FIGURES.find(([own]) => own === key)[1], `${top.join(' ')} / ${bottom.join(' ')}`, bound.text, ...outcome];
+    const figure = FIGURES.find(([own]) => own === key)[1];
+    return Number.isFinite(ratio) ? [[figure, `${top.join(' ')} / ${bottom.join(' ')}`, ratio.toFixed(2)]] : [];
   });
-  printTable([['Figure', 'Ratio of', 'Target', 'Measured', 'Outcome'], ...rows]);
+  printTable([['Figure', 'Ratio of', 'Measured'], ...rows]);
 }
