@@ -64,6 +64,8 @@ export class Committer {
   private priority: CommitPriority | undefined;
   private cancelTimer: Cancel | undefined;
   private inFlight: Promise<void> | undefined;
+  /** A commit fell due while another was in flight. What is not due goes on waiting, which spares the disk. */
+  private isFlushOwed = false;
   private restUntilMs = -Infinity;
   private isHalted = false;
   /** Set while storage is failing. */
@@ -96,6 +98,7 @@ export class Committer {
   }
 
   readonly flush = (): void => {
+    this.isFlushOwed = this.inFlight !== undefined;
     if (this.isHalted || this.inFlight || (this.turns.length === 0 && this.waiters.length === 0)) return;
     this.cancelTimer?.();
     const { turns, waiters, oldestTurnMs } = this;
@@ -187,7 +190,7 @@ export class Committer {
     const then = (finish: () => void): void => {
       this.inFlight = undefined;
       finish();
-      this.flush();
+      if (this.isFlushOwed) this.flush();
     };
     this.inFlight = result.then(
       () => then(done),

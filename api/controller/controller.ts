@@ -15,6 +15,7 @@ import { messageOf } from '../../machines/common/text.js';
 import type { Takeover } from '../../machines/inputs.js';
 import { lifecycleMachine, type LifecycleState } from '../../machines/lifecycle/lifecycle-machine.js';
 import type { RecoveringDataFolder } from '../../storage/store/recovering-data-folder.js';
+import { SlowDiskStore } from '../../storage/store/slow-disk-store.js';
 import { WebServer } from '../http/web-server.js';
 import { loadSite, type LoadedSite } from './load-site.js';
 import { logEntry, logFindings } from './logs.js';
@@ -119,7 +120,7 @@ export class Controller extends EventEmitter<ControllerEvents> {
 
   /** Runs once the server listens. */
   begin(): void | Promise<void> {
-    return this.standby ? this.standby.begin() : this.activate(this.data.store);
+    return this.standby ? this.standby.begin() : this.activate(new SlowDiskStore(this.data));
   }
 
   /** Starts the rules on what the store holds. */

@@ -37,8 +37,8 @@ const FAILURES_BEFORE_RECONNECTING = 15;
 /** The write-ahead log and its index. */
 const LOG_SUFFIXES = ['-wal', '-shm'];
 
-/** The database is whole, but only as long as this process keeps the removed file open. */
-class LogRemoved extends Error {}
+/** The log has been removed, or could not be synced. The database is whole only as long as this process keeps it open. */
+class LogLost extends Error {}
 
 interface FolderEvents {
   /** Something other than a commit has met a fault. The next commit fails, and so tells the rules. */
@@ -117,7 +117,7 @@ export class RecoveringDataFolder extends EventEmitter<FolderEvents> implements 
   report(error: unknown): void {
     if (!this.opened || this.fault !== undefined || this.isClosed) return;
     const { isCommitting } = this.store;
-    if (isDamage(error) || error instanceof LogRemoved) {
+    if (isDamage(error) || error instanceof LogLost) {
       if (isDamage(error)) this.damage = new Damage(messageOf(error));
       this.fault = this.damage ?? error;
       this.failedCommits = 0;
@@ -126,6 +126,11 @@ export class RecoveringDataFolder extends EventEmitter<FolderEvents> implements 
     if (isCommitting) return;
     this.unreportedFault = this.damage ? `the database is damaged: ${messageOf(error)}` : describeFault(error);
     this.emit('fault');
+  }
+
+  /** Later commits would stand on a part of the log that a power cut may take away, so it is begun anew. */
+  logFailed(error: unknown): void {
+    this.report(new LogLost(`${DATABASE_FILE}-wal could not be synced: ${messageOf(error)}`));
   }
 
   /** As `report`, for work on a connection of its own. What that finds in a file that has since been replaced is ignored. */
@@ -255,7 +260,7 @@ export class RecoveringDataFolder extends EventEmitter<FolderEvents> implements 
     opened.seen = now;
     const logs = this.logFiles();
     const lost = LOG_SUFFIXES.find((_, index) => (opened.logs[index] ?? logs[index]) !== logs[index]);
-    if (lost !== undefined) throw new LogRemoved(`${DATABASE_FILE}${lost} has been removed or replaced`);
+    if (lost !== undefined) throw new LogLost(`${DATABASE_FILE}${lost} has been removed or replaced`);
     opened.logs = logs;
   }
 
@@ -304,7 +309,7 @@ export class RecoveringDataFolder extends EventEmitter<FolderEvents> implements 
     if (this.opened) {
       // Moved before it is closed, so that SQLite leaves it as it was found.
       if (this.damage) setDamagedAside(this.folder, this.damage, this.log);
-      else if (this.fault instanceof LogRemoved) this.rescueLog(this.opened.database);
+      else if (this.fault instanceof LogLost) this.rescueLog(this.opened.database);
       this.opened.database.close();
       this.opened = this.damage = undefined;
       // The lock's file may have gone with it, or be open only for reading.

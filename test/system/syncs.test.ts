@@ -8,10 +8,10 @@ import { apiAt, CLI, startProcess } from '../support/processes.js';
 import { makeSite, tempFolder } from '../support/sites.js';
 
 /** `castellan run` under strace. Its main thread does all that matters here, so the lines are in one true order. */
-async function runTraced(site: string, env = {}) {
+async function runTraced(site: string, env = {}, more: string[] = []) {
   const file = join(tempFolder(), 'trace');
   // With -D the child is the controller itself, which a kill then reaches. -y names the file of each descriptor.
-  const options = ['-D', '-y', '-s', '5000', '-o', file, '-e', 'trace=/^(p?write|send|rename|f(data)?sync)'];
+  const options = ['-D', '-y', '-s', '5000', '-o', file, '-e', 'trace=/^(p?write|send|rename|f(data)?sync)', ...more];
   const running = startProcess('strace', [...options, process.execPath, CLI, 'run', site, '--port', '0'], env);
   const [, url] = await running.printed(/^ready (\S+)$/m);
   const stop = async () => {
@@ -53,6 +53,26 @@ test.each(['new', 'reopened'])('a %s database is synced before the command and t
       `the ${what} follows the sync`,
     ).toBeGreaterThan(before.findLastIndex((call) => writes(call, log)));
   }
+});
+
+test('on a slow disk another thread syncs the log, and the command still waits for it', async () => {
+  const broker = await startAedes();
+  const device = await deviceOn(broker.url);
+  const site = realpathSync(mqttSite({ url: broker.url }));
+  const running = await runTraced(site, {}, ['-f', '-e', 'inject=/^f(data)?sync:delay_enter=20000']);
+  await expect.poll(async () => (await running.state()).servers.bus.state).toBe('online');
+  for (let n = 0; n < 4; n++) await running.actions(`$n = ${n}`);
+  await running.actions('IO bus.out/door = sesame');
+  await expect.poll(() => device.heard).toEqual(['out/door sesame']);
+  const lines = (await running.stop()).map((line) => /^(\d+) +(.*)/.exec(line)?.slice(1) ?? ['', '']);
+
+  const log = join(site, 'data', 'castellan.db-wal');
+  const stored = lines.findIndex(([, call]) => writes(call, log) && call.includes('sesame'));
+  const left = lines.findIndex(([, call]) => sends(call, 'sesame'));
+  const between = lines.slice(stored, left);
+  const [syncer] = between.find(([, call]) => call.startsWith('fdatasync') && fileOf(call) === log) ?? [];
+  expect([stored > -1, syncer]).toEqual([true, expect.not.stringMatching(`^${lines[stored][0]}$`)]);
+  expect(between.some(([thread, call]) => thread === syncer && /fdatasync.* = 0/.test(call))).toBe(true);
 });
 
 test.each([
