@@ -5,6 +5,7 @@ import { isDamage } from '../database/faults.js';
 import { giveToFolderOwner, publish, removeDraft, requireRoom } from '../database/files.js';
 import { checkFile, connect } from '../database/inspect.js';
 import { storedVersion } from '../database/migrate.js';
+import { PAGE_BYTES } from '../database/page-size.js';
 import { SERIES_IN_BATCH } from '../trends/tables.js';
 
 /** Left for the controller's own commits. */
@@ -51,6 +52,7 @@ function copyTables(sqlite: Sqlite.Database): void {
 function copyWithoutHistory(source: string, draft: string): void {
   requireRoom(dirname(draft), SPARE_BYTES);
   connect(draft, {}, ({ sqlite }) => {
+    sqlite.pragma(`page_size = ${PAGE_BYTES}`);
     sqlite.pragma('journal_mode = MEMORY');
     sqlite.pragma('foreign_keys = OFF');
     sqlite.prepare('ATTACH ? AS source').run(source);

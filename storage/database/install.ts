@@ -6,6 +6,7 @@ import { noteRestore, type RestoreReason } from '../backup/restore-note.js';
 import { DATABASE_FILE, giveToFolderOwner, publish, removeDraft, requireRoom, setAside, sizeOf } from './files.js';
 import { checkFile, connect } from './inspect.js';
 import { migrateDatabase } from './migrate.js';
+import { PAGE_BYTES } from './page-size.js';
 import { readState } from './state-table.js';
 
 /**
@@ -31,6 +32,7 @@ export async function installDatabase(
     }
     const database = connect(draft, {}, ({ sqlite }) => sqlite.pragma('synchronous = OFF'));
     try {
+      if (backup === undefined) database.sqlite.pragma(`page_size = ${PAGE_BYTES}`);
       if (backup === undefined) await migrateDatabase(database);
       else noteRestore(folder, readState(database, TIMELINE_ROW.name), reason);
       database.sqlite.pragma('journal_mode = WAL');

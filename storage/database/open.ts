@@ -4,15 +4,16 @@ import type { Log } from '../../actors/log.js';
 import { UserError } from '../../machines/common/user-error.js';
 import { takeBackup } from '../backup/backups.js';
 import type { Database } from './database.js';
-import { Damage, explained, requirePermission } from './faults.js';
+import { Damage, describeFault, explained, requirePermission } from './faults.js';
 import { DATABASE_FILE, sizeOf } from './files.js';
 import { checkClosedFile, connect } from './inspect.js';
 import { installDatabase } from './install.js';
 import { lockDataFolder } from './lock.js';
 import { DATABASE_VERSION, OLDEST_FORMAT_READ, migrateDatabase, storedVersion } from './migrate.js';
+import { PAGE_BYTES, repage } from './page-size.js';
 
 /** Three times SQLite's default. Each pass over the log holds up a commit, and writes the busy pages once more. */
-const WAL_PAGES = 3000;
+const WAL_BYTES = 12_000 * 1024;
 /** A quarter of better-sqlite3's default. The journal would fill the rest with pages that nobody reads again. */
 const CACHE_KIB = 4000;
 const WAL_BYTES_KEPT = 16 * 1024 * 1024;
@@ -56,6 +57,17 @@ export function takeFolder(folder: string): () => void {
   return lockDataFolder(folder);
 }
 
+function connectToWrite(file: string, durable: boolean): Database {
+  return connect(file, { timeout: 1000 }, (database) => {
+    const { sqlite } = database;
+    sqlite.pragma('journal_mode = WAL');
+    sqlite.pragma(`synchronous = ${durable ? 'FULL' : 'OFF'}`);
+    sqlite.pragma(`wal_autocheckpoint = ${Math.ceil(WAL_BYTES / database.pragma('page_size'))}`);
+    sqlite.pragma(`cache_size = -${CACHE_KIB}`);
+    sqlite.pragma(`journal_size_limit = ${WAL_BYTES_KEPT}`);
+  });
+}
+
 /** Opens the database of a locked folder: a new one if there is none, and an older one upgraded after a backup. */
 export async function openDatabase(folder: string, { durable = true, log }: OpenOptions = {}): Promise<Database> {
   const file = join(folder, DATABASE_FILE);
@@ -63,13 +75,7 @@ export async function openDatabase(folder: string, { durable = true, log }: Open
   // Even closing a writable connection can write, so a newer format is found through one that cannot.
   const version = checkClosedFile(file);
   const backup = version < DATABASE_VERSION ? takeBackup(folder, 'upgrade') : undefined;
-  const database = connect(file, { timeout: 1000 }, ({ sqlite }) => {
-    sqlite.pragma('journal_mode = WAL');
-    sqlite.pragma(`synchronous = ${durable ? 'FULL' : 'OFF'}`);
-    sqlite.pragma(`wal_autocheckpoint = ${WAL_PAGES}`);
-    sqlite.pragma(`cache_size = -${CACHE_KIB}`);
-    sqlite.pragma(`journal_size_limit = ${WAL_BYTES_KEPT}`);
-  });
+  const database = connectToWrite(file, durable);
   try {
     await migrateDatabase(database);
   } catch (error) {
@@ -78,7 +84,17 @@ export async function openDatabase(folder: string, { durable = true, log }: Open
   }
   if (backup)
     log?.('info', `upgraded the database from format ${version} to ${DATABASE_VERSION}; its backup is ${backup}`);
-  return database;
+  if (database.pragma('page_size') === PAGE_BYTES) return database;
+  database.close();
+  try {
+    repage(file);
+  } catch (error) {
+    log?.(
+      'warn',
+      `the database keeps its larger pages, which wear the disk more, until the next start: ${describeFault(error)}`,
+    );
+  }
+  return connectToWrite(file, durable);
 }
 
 /** For a command, which stops at a fault. A controller uses a `RecoveringDataFolder`, and keeps running. */

@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { loadSite } from '../../api/controller/load-site.js';
 import { checkFile } from '../../storage/database/inspect.js';
+import { PAGE_BYTES } from '../../storage/database/page-size.js';
 import { startConsole } from '../api/console/console-site.js';
 import { databaseOf, overwritePage, withDatabase } from '../support/databases.js';
 import { webPeer } from '../support/network-peers.js';
@@ -59,15 +60,15 @@ test('failing storage is tried every 2 s, and resumes with 256 KiB free', async 
 
 test.each([
   [4 * MIB, true],
-  [4 * MIB + 4096, false],
+  [4 * MIB + PAGE_BYTES, false],
 ])('a start checks every page of a database of %i bytes: %s', async (bytes, isChecked) => {
   const { site, controller } = await start();
   await controller.stop();
   const file = databaseOf(site);
   withDatabase(file, (sqlite) => {
     sqlite.exec('create table filler (data); begin');
-    const add = sqlite.prepare('insert into filler values (zeroblob(3000))');
-    while (Number(sqlite.pragma('page_count', { simple: true })) * 4096 < bytes) add.run();
+    const add = sqlite.prepare('insert into filler values (zeroblob(700))');
+    while (Number(sqlite.pragma('page_count', { simple: true })) * PAGE_BYTES < bytes) add.run();
     sqlite.exec('commit');
   });
   expect(statSync(file).size).toBe(bytes);

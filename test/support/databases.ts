@@ -5,8 +5,6 @@ import { expect } from 'vitest';
 import { runSite } from './processes.js';
 import { DUMMY_SITE, makeSite } from './sites.js';
 
-const PAGE_BYTES = 4096;
-
 export const databaseOf = (site: string) => join(site, 'data', 'castellan.db');
 
 export const filesLike = (folder: string, pattern: RegExp) =>
@@ -33,8 +31,9 @@ export const gapsIn = (file: string) => column(file, "select seq from journal wh
 export function overwritePage(file: string, place: string | number) {
   const [page] =
     typeof place === 'number' ? [place] : column(file, `select rootpage from sqlite_schema where name = '${place}'`);
+  const bytes = Number(column(file, 'pragma page_size')[0]);
   const descriptor = openSync(file, 'r+');
-  writeSync(descriptor, Buffer.alloc(PAGE_BYTES, 0xa5), 0, PAGE_BYTES, (Number(page) - 1) * PAGE_BYTES);
+  writeSync(descriptor, Buffer.alloc(bytes, 0xa5), 0, bytes, (Number(page) - 1) * bytes);
   closeSync(descriptor);
 }
 

@@ -131,5 +131,5 @@ test('a commit for a hundred loggers with a history writes a few pages, not some
   database.sqlite.pragma('wal_checkpoint(TRUNCATE)');
   commit([1000]);
   const [{ log: pages }] = database.sqlite.pragma('wal_checkpoint(PASSIVE)') as { log: number }[];
-  expect(pages).toBeLessThanOrEqual(4);
+  expect(pages * database.pragma('page_size')).toBeLessThanOrEqual(16 * 1024);
 });
