@@ -4,7 +4,7 @@ import { isPointSubject, isVariableSubject } from '../../machines/rules/subjects
 import type { StateRows } from './state-rows.js';
 import { StoredTable, type RowKind } from './stored-table.js';
 
-const VALUES: RowKind<string> = { name: 'value', version: 1, schema: z.string() };
+export const VALUES: RowKind<string> = { name: 'value', version: 1, schema: z.string() };
 
 type Family = 'variables' | 'datapoints' | 'otherStates';
 

@@ -4,6 +4,7 @@ import { sql } from 'kysely';
 import { Database } from './database.js';
 import { Damage, isDamage } from './faults.js';
 import { sizeOf } from './files.js';
+import { LateReadings } from './late-readings.js';
 import { DATABASE_VERSION, newerFormat, storedVersion } from './migrate.js';
 
 /** Up to this size, reading every page is too quick to leave out. */
@@ -58,6 +59,7 @@ function checkDatabase(database: Database, thorough: boolean): number {
     const bytes = database.pragma('page_count') * database.pragma('page_size');
     if (thorough || bytes <= SMALL_DATABASE_BYTES) requireSound(database, 'quick_check');
     checkState(database);
+    new LateReadings(database).rows();
     lastSeq(database);
     database.first(database.query.selectFrom('checkpoints').select('seq').orderBy('seq', 'desc').limit(1));
     return version;

@@ -6,7 +6,7 @@ import { isDamage } from './faults.js';
 import { sizeOf } from './files.js';
 import { checkState, connect, refuseNewerHeader } from './inspect.js';
 import { storedVersion } from './migrate.js';
-import { readState } from './state-table.js';
+import { readState, readStateTable } from './state-table.js';
 
 const MOST_BYTES_READ_WHOLE = 256 * 1024 * 1024;
 
@@ -24,6 +24,15 @@ const WAYS_TO_OPEN: readonly ((file: string) => Database)[] = [
   (file) => connect(imageOf(file), {}, storedVersion),
 ];
 
+/** A damaged journal costs only the readings that the state table lacks. */
+function readWhatIsSound(database: Database): StateRow[] {
+  try {
+    return readState(database);
+  } catch {
+    return readStateTable(database);
+  }
+}
+
 /** The state in a database that cannot be opened for use, if it is sound and can be read at all. Refuses a newer one. */
 export function salvageState(file: string): StateRow[] | undefined {
   for (const open of WAYS_TO_OPEN) {
@@ -34,7 +43,7 @@ export function salvageState(file: string): StateRow[] | undefined {
       database = open(file);
       storedVersion(database);
       checkState(database);
-      return readState(database);
+      return readWhatIsSound(database);
     } catch (error) {
       if (error instanceof UserError) throw error;
       if (isDamage(error)) return undefined;

@@ -1,18 +1,29 @@
 import type { StateChange, StateRow } from '../../actors/store.js';
 import { slot, type Database } from './database.js';
+import { LateReadings } from './late-readings.js';
 import { RowWriter, times } from './row-writer.js';
 
 type Key = [kind: string, name: string];
 type Row = [...Key, version: number, data: string];
 
-/** For a reader, which has no use for the statements that a `StateTable` prepares. */
-export function readState(database: Database, kind?: string): StateRow[] {
+/** The table alone, which may lack the latest readings. */
+export function readStateTable(database: Database, kind?: string): StateRow[] {
   const all = database.query.selectFrom('state').selectAll();
   const rows = database.all(kind === undefined ? all : all.where('kind', '=', kind));
   return rows.map((row) => ({ ...row, data: JSON.parse(row.data) as unknown }));
 }
 
 /** The core's state as of the last commit. */
+export function readState(database: Database, kind?: string): StateRow[] {
+  return database.sqlite.transaction(() => {
+    const stored = readStateTable(database, kind);
+    const late = new LateReadings(database).rows().filter((row) => kind === undefined || row.kind === kind);
+    if (late.length === 0) return stored;
+    return [...new Map([...stored, ...late].map((row) => [`${row.kind} ${row.name}`, row])).values()];
+  })();
+}
+
+/** Writes the core's state. */
 export class StateTable {
   private readonly put;
   private readonly remove;

@@ -2,6 +2,8 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import type { StateRow } from '../../actors/store.js';
 import { DAY_MS } from '../../machines/common/durations.js';
 import type { Database } from '../database/database.js';
+import { LateReadings } from '../database/late-readings.js';
+import { StateTable } from '../database/state-table.js';
 
 const LEAST_INPUTS_BETWEEN = 20_000;
 /** A large state is copied less often, so that copying stays a small share of the work. */
@@ -38,6 +40,10 @@ export class Checkpoints {
   /** Call it inside the transaction that ends with input `seq`. `unstored` is what the state table never holds. */
   take(seq: number, at: number, site: string, unstored: readonly StateRow[] = []): void {
     const { query } = this.database;
+    // Retention may remove the journal up to here, so the state table must not depend on it.
+    this.database.sqlite.transaction(() =>
+      new StateTable(this.database).apply(new LateReadings(this.database).rows()),
+    )();
     const rows = this.database.all(query.selectFrom('state').selectAll());
     const json = rows.map(
       ({ kind, name, version, data }) => `[${JSON.stringify(kind)},${JSON.stringify(name)},${version},${data}]`,

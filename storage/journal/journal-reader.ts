@@ -17,6 +17,7 @@ import type { SiteSource } from '../../machines/site/site.js';
 import { slot, type Database } from '../database/database.js';
 import { readState } from '../database/state-table.js';
 import { unpackState } from './checkpoints.js';
+import { inputText } from './plain-reports.js';
 
 // A page is a few milliseconds of work, so no read holds the write-ahead log back or keeps a controller waiting.
 const ROWS_IN_PAGE = 500;
@@ -69,7 +70,8 @@ export class JournalReader implements JournalSource {
         : this.readAhead(scan);
     const rows: JournalRow[] = [];
     let characters = 0;
-    for (const [seq, at, input, steps] of found as Iterable<Columns>) {
+    for (const [seq, at, stored, steps] of found as Iterable<Columns>) {
+      const input = inputText(stored, steps);
       characters += input.length + steps.length;
       if (rows.push({ seq, at, input, steps }) === ROWS_IN_PAGE || characters >= CHARACTERS_IN_PAGE)
         return { rows, rest: after(seq) };
@@ -134,13 +136,20 @@ export class JournalReader implements JournalSource {
         .innerJoin('journal as earlier', (join) =>
           join.on('earlier.seq', '=', sql<number>`(select max(seq) from journal where seq < later.seq)`),
         )
-        .select(['later.seq', 'later.at', 'later.input', 'earlier.seq as beforeSeq', 'earlier.at as beforeAt'])
+        .select([
+          'later.seq',
+          'later.at',
+          'later.input',
+          'later.steps',
+          'earlier.seq as beforeSeq',
+          'earlier.at as beforeAt',
+        ])
         .where((row) => row.between('later.seq', fromSeq, toSeq))
         .where((row) => row('later.at', '>', at).or('later.input', 'like', '%"byMs":%'))
         .where('earlier.at', '<=', at)
         .orderBy('later.seq'),
     );
-    return found.map((row) => ({ ...row, steps: '[]' }));
+    return found.map((row) => ({ ...row, input: inputText(row.input, row.steps), steps: '[]' }));
   }
 
   // eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- Kysely's builders are best inferred

@@ -4,6 +4,7 @@ import type { Gap } from '../../actors/store.js';
 import type { SiteSource } from '../../machines/site/site.js';
 import { slot, type Database } from '../database/database.js';
 import { RowWriter, times } from '../database/row-writer.js';
+import { AS_FIRST_STEP, plainReport } from './plain-reports.js';
 
 type Row = [seq: number, at: number, input: string, steps: string];
 
@@ -20,7 +21,9 @@ export class JournalWriter {
   }
 
   append(entries: readonly Entry[]): void {
-    const rows = entries.map(({ seq, at, input, steps }): Row => {
+    const rows = entries.map((entry): Row => {
+      const { seq, at, input, steps } = entry;
+      if (plainReport(entry)) return [seq, at, AS_FIRST_STEP, JSON.stringify(steps)];
       if ('site' in input) this.keepSite(input.site.source);
       const recorded: RecordedInput = 'site' in input ? { ...input, site: input.site.source.id } : input;
       return [seq, at, JSON.stringify(recorded), JSON.stringify(steps)];

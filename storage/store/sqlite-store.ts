@@ -1,6 +1,7 @@
 import type { Batch, StateRow, Store } from '../../actors/store.js';
 import type { Database } from '../database/database.js';
 import { lastSeq } from '../database/inspect.js';
+import { LateReadings } from '../database/late-readings.js';
 import { readState, StateTable } from '../database/state-table.js';
 import { Checkpoints } from '../journal/checkpoints.js';
 import { JournalWriter } from '../journal/journal-writer.js';
@@ -9,6 +10,7 @@ import { LoggerWriter } from '../loggers/logger-writer.js';
 /** Commits a batch's inputs, changed state and logger data in one transaction. */
 export class SqliteStore implements Store {
   private readonly state: StateTable;
+  private readonly late: LateReadings;
   private readonly journal: JournalWriter;
   private readonly checkpoints: Checkpoints;
   private readonly loggers: LoggerWriter;
@@ -16,6 +18,7 @@ export class SqliteStore implements Store {
 
   constructor(private readonly database: Database) {
     this.state = new StateTable(database);
+    this.late = new LateReadings(database);
     this.journal = new JournalWriter(database);
     this.checkpoints = new Checkpoints(database);
     this.loggers = new LoggerWriter(database);
@@ -48,10 +51,14 @@ export class SqliteStore implements Store {
     })();
   }
 
-  private write({ entries, changes, records, site, gap, checkpointRows }: Batch): void {
+  private write(batch: Batch): void {
+    const { entries, changes, records, site, gap, checkpointRows } = batch;
+    if (!this.late.covers(batch)) {
+      this.state.apply(this.late.rows());
+      this.state.apply(changes);
+    }
     this.journal.append(entries);
     if (gap) this.journal.markGap(gap);
-    this.state.apply(changes);
     this.loggers.write(records);
     const last = gap ? { seq: gap.toSeq, at: gap.at } : entries.at(-1);
     // Replay cannot cross a gap, so it needs a checkpoint just after one.
