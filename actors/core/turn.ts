@@ -64,6 +64,10 @@ export class Turn implements Entry {
   /** The datapoints with a `maxAgeMinutes` that have reported. */
   heard: string[] | undefined;
   priority: CommitPriority = CommitPriority.idle;
+  /** The priority that polling would have had. It counts after all if the turn does more, or the edge asks for it. */
+  waived: CommitPriority = CommitPriority.idle;
+  /** Whether a timer that repeats often has run out in it. */
+  hasTick = false;
   cause: Cause = rootCause(THE_INPUT);
   lateSeconds = 0;
   /** When the running TIME or schedule event fell due. Rules read the date and time of that moment. */
@@ -96,6 +100,11 @@ export class Turn implements Entry {
 
   commitBy(priority: CommitPriority): void {
     if (priority > this.priority) this.priority = priority;
+  }
+
+  /** For what is only polling, which a restart would do again anyway. */
+  waive(priority: CommitPriority): void {
+    if (priority > this.waived) this.waived = priority;
   }
 
   /** Logs, in the name of the running rule if there is one. */

@@ -1,7 +1,7 @@
 import { SYSTEM_SERVER } from '../../machines/datapoints.js';
 import type { Takeover } from '../../machines/inputs.js';
 import { pointSubject } from '../../machines/rules/subjects.js';
-import type { Turn } from '../core/turn.js';
+import { CommitPriority, type Turn } from '../core/turn.js';
 import type { Input } from '../journal.js';
 import type { Log } from '../log.js';
 import type { ServiceFactory } from '../service.js';
@@ -26,6 +26,10 @@ const DEFAULT_PACE: CommitDelays = { soonMs: 100, busyMs: 15 };
 const LONGEST_REASON = 500;
 const STOP_POLL_MS = 10;
 
+/** Its commands only ask for readings, and change nothing in the building, so they do not wait for a commit. */
+const isPoll = ({ commands, priority, hasTick }: Turn): boolean =>
+  hasTick && priority === CommitPriority.idle && commands.length > 0;
+
 export interface RuntimeListener extends CommitListener {
   /** Sees each turn before its commit, and must submit nothing. */
   handled?(turn: Turn): void;
@@ -40,6 +44,8 @@ export interface RuntimeOptions {
   /** Left out in a simulation, where nothing may leave the process. */
   readonly services?: ReadonlyMap<string, ServiceFactory>;
   readonly pace?: CommitDelays;
+  /** For a simulation, which shows a turn only once it is committed. */
+  readonly commitsPolls?: boolean;
   /** How long a stop waits for the commands that are on their way. By default it does not. */
   readonly stopGraceMs?: number;
 }
@@ -73,8 +79,11 @@ export class Runtime implements LinkHost {
   private readonly dispatcher: CommandDispatcher;
   private readonly inputClock: InputClock;
   private readonly stopGraceMs: number;
+  private readonly commitsPolls: boolean;
 
   private alarm: { readonly at: number; readonly cancel: Cancel } | undefined;
+  /** How many turns have commands that wait for their commit. */
+  private turnsToSend = 0;
   private isHalted = false;
 
   constructor({
@@ -86,8 +95,10 @@ export class Runtime implements LinkHost {
     services,
     pace = DEFAULT_PACE,
     stopGraceMs = 0,
+    commitsPolls = false,
   }: RuntimeOptions) {
     this.stopGraceMs = stopGraceMs;
+    this.commitsPolls = commitsPolls;
     this.deployment = deployment;
     this.clock = clock;
     this.log = log;
@@ -225,15 +236,27 @@ export class Runtime implements LinkHost {
 
   private decide(input: Input, at: number): Turn {
     const turn = this.supervisor.handle(input, at);
+    if (turn.waived > turn.priority && !this.mayPollAhead(turn)) turn.commitBy(turn.waived);
+    if (turn.commands.length > 0 && !isPoll(turn)) this.turnsToSend++;
     this.committer.add(turn);
     this.listener.handled?.(turn);
     return turn;
   }
 
-  private carryOut({ input, linkOrders, heard }: Turn): void {
+  /** A read must not overtake a write. In a pair, the commit is what proves the right to use the bus. */
+  private mayPollAhead({ commands }: Turn): boolean {
+    const { failover, storage } = this.deployment.config;
+    return (
+      !this.commitsPolls && !failover && storage.flushSeconds > 0 && (commands.length === 0 || this.turnsToSend === 0)
+    );
+  }
+
+  private carryOut(turn: Turn): void {
+    const { input, linkOrders, heard } = turn;
     for (const point of heard ?? []) this.ages.heard(point);
     for (const order of linkOrders) this.dispatcher.execute(order);
     if ('site' in input) this.ages.load();
+    if (isPoll(turn)) this.dispatcher.send(turn);
   }
 
   private setAlarm(): void {
@@ -259,7 +282,11 @@ export class Runtime implements LinkHost {
       committed: (waitedMs) => listener.committed?.(waitedMs),
       released: (turns) => {
         listener.released(turns);
-        for (const turn of turns) this.dispatcher.send(turn);
+        for (const turn of turns) {
+          if (turn.commands.length === 0 || isPoll(turn)) continue;
+          this.dispatcher.send(turn);
+          this.turnsToSend--;
+        }
       },
       failed: (reason) => {
         listener.failed(reason);

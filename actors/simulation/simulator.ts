@@ -136,6 +136,7 @@ export class Simulator {
       clock: this.clock,
       log: () => undefined,
       pace: { soonMs: 0, busyMs: 0 },
+      commitsPolls: true,
       listener: {
         released: (turns) => turns.forEach((turn) => onTurn(turn)),
         handled: onHandled,

@@ -1,5 +1,5 @@
 import type { SnapshotFrom } from 'xstate';
-import { SECOND_MS } from '../../machines/common/durations.js';
+import { MINUTE_MS, SECOND_MS } from '../../machines/common/durations.js';
 import { LIMITS } from '../../machines/common/limits.js';
 import { SetMap } from '../../machines/common/set-map.js';
 import { EVENT_VALUE } from '../../machines/rules/built-ins.js';
@@ -21,6 +21,9 @@ import type { LoadReason, Subsystem } from '../core/subsystem.js';
 import { type TimeJump, UNKNOWN_DOWNTIME } from '../core/timeline.js';
 import { type Cause, type Chain, CommitPriority } from '../core/turn.js';
 import { MissedTimers, type RanOut } from './missed-timers.js';
+
+/** A tick that is not stored comes again after a power cut. For a longer period, that would be one too many. */
+const LONGEST_POLL_MS = MINUTE_MS;
 
 type Kind = 'timer' | 'wait';
 type TimerSnapshot = SnapshotFrom<typeof timerMachine>;
@@ -210,11 +213,18 @@ export class Timers implements Subsystem {
       if (context.mayRepeat) this.restOfRepeat.set(turn.cause.chain, actions ?? '');
     }
     const fellDueWhileDown = dueMs < timeline.now.startElapsedMs;
+    const { priority } = turn;
     if (!this.send(kind, name, { type: 'DUE', nowMs: timeline.elapsedMs, seq: turn.seq, fellDueWhileDown })) return;
     if (!this.isInTime(kind, name, context, fellDueWhileDown)) return this.missed.forget(name);
     rules.firedValue = firedValue;
     if (actions !== null) return rules.run({ ...parseActions(rule, actions, rules.behaviour), owner }, turn.cause);
     rules.raise(programTimerSubject(name));
+    if ((context.periodMs ?? Infinity) <= LONGEST_POLL_MS && turn.input.type === 'due' && !isVariableSubject(name)) {
+      // The outbox sees what comes of the tick, and ends the waiver unless that is only a poll.
+      turn.waive(turn.priority);
+      turn.priority = priority;
+      turn.hasTick = true;
+    }
     this.missed.ranOut(name, context);
   }
 

@@ -65,6 +65,9 @@ export class Outbox implements Subsystem {
   /** The ids of the commands, by owner and by datapoint. Most sites never ask, so it is built on first use. */
   private index: SetMap<string, number> | undefined;
   private readonly withdrawn = new Set<number>();
+  /** The ids of the queries that ticks have made. They decide only when a commit comes, so they are not stored. */
+  private readonly polls = new Set<number>();
+  private hasPolled = false;
 
   constructor(private readonly core: Core) {
     this.table = new StoredTable(core.rows, { name: COMMAND_KIND, version: 1, schema: storedCommand });
@@ -109,8 +112,11 @@ export class Outbox implements Subsystem {
 
   /** A reconnection releases the waiting writes before the rules have seen its readings, and may then withdraw some. */
   endTurn(): void {
+    const { turn } = this.core;
+    if (turn.priority > CommitPriority.idle || (turn.hasTick && !this.hasPolled)) turn.commitBy(turn.waived);
+    this.hasPolled = false;
     if (this.withdrawn.size === 0) return;
-    const { commands } = this.core.turn;
+    const { commands } = turn;
     for (const command of commands.splice(0)) if (!this.withdrawn.has(command.id)) commands.push(command);
     this.withdrawn.clear();
   }
@@ -193,7 +199,10 @@ export class Outbox implements Subsystem {
       value.length > LIMITS.valueLength ? line.slice(0, LIMITS.valueLength) : line,
       id,
     ]);
-    turn.commitBy(CommitPriority.now);
+    if (id !== null && turn.hasTick && this.isQuery(request)) {
+      this.polls.add(id);
+      this.hasPolled = true;
+    } else turn.commitBy(CommitPriority.now);
     if (id === null) return turn.note('error', `${describe(request)} was not sent: ${refusal}`);
     const command: Command = {
       id,
@@ -212,11 +221,18 @@ export class Outbox implements Subsystem {
     if (this.replacesWrites(to))
       for (const earlier of this.queueOf(to).replacedBy(command)) this.drop(earlier, 'debug', REPLACED);
     const noRoom = this.queueRefusal(request);
-    if (noRoom !== undefined) return turn.refuse(noRoom);
+    if (noRoom !== undefined) {
+      this.polls.delete(id);
+      return turn.refuse(noRoom);
+    }
     this.save(command);
     if (isOnline) turn.commands.push(command);
     else if (!neverExpires(this.core.site, command) && this.core.deadlines.timeOf(`expiry ${to}`) === undefined)
       this.armExpiry(to);
+  }
+
+  private isQuery({ to, target, value }: CommandRequest): boolean {
+    return this.core.site.points.get(to)?.(target.toLowerCase())?.isQuery?.(value) === true;
   }
 
   private refusal({ to, target, value }: CommandRequest): string | undefined {
@@ -244,10 +260,9 @@ export class Outbox implements Subsystem {
   private queueOf(channel: string): CommandQueue {
     let queue = this.queues.get(channel);
     if (queue) return queue;
-    queue = new CommandQueue(({ target, value }) => {
-      const point = target.toLowerCase();
-      return `${this.core.site.points.get(channel)?.(point)?.isQuery?.(value) ? 'query' : 'write'} ${point}`;
-    });
+    queue = new CommandQueue(
+      (command) => `${this.isQuery(command) ? 'query' : 'write'} ${command.target.toLowerCase()}`,
+    );
     this.queues.set(channel, queue);
     return queue;
   }
@@ -268,7 +283,8 @@ export class Outbox implements Subsystem {
     this.table.set(String(id), undefined);
     this.queues.get(command.to)?.commands.delete(id);
     if (this.index) for (const key of keysOf(command)) this.index.delete(key, id);
-    this.core.turn.commitBy(CommitPriority.soon);
+    if (this.polls.delete(id)) this.core.turn.waive(CommitPriority.soon);
+    else this.core.turn.commitBy(CommitPriority.soon);
   }
 
   private drop(command: Command, level: 'debug' | 'warn' | 'error', reason: string): void {
