@@ -82,6 +82,22 @@ export interface Receipt {
   readonly warnings?: readonly string[];
 }
 
+/** What `"explain": true` adds to the answer of a request. */
+export interface Outcome {
+  /** The rules that ran, as `file:line`. */
+  readonly fired: readonly string[];
+  /** The actions that reach outside, such as `IO k.1 = 1`. */
+  readonly sent: readonly string[];
+  /** In sentences: why nothing fired, or what will not come of it. */
+  readonly remarks: readonly string[];
+}
+
+export interface SiteReport {
+  readonly timezone: string;
+  /** In sentences: raised alarms, servers that are not online, and errors in the site's files. */
+  readonly problems: readonly string[];
+}
+
 export type LogLevel = 'info' | 'warn' | 'error';
 
 export interface StartOptions {

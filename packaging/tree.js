@@ -45,7 +45,8 @@ export function layOutTree(project, root) {
     chmodSync(join(root, path), mode);
   };
 
-  const files = ['package.json', ...filesUnder(project, 'dist'), ...libraryFiles(project)];
+  const examples = filesUnder(project, 'examples').filter((file) => !/^examples\/[^/]+\/(?:data|logs)\//.test(file));
+  const files = ['package.json', ...filesUnder(project, 'dist'), ...examples, ...libraryFiles(project)];
   for (const file of files) copy(join(project, file), join(HOME, file));
   for (const file of filesUnder(join(project, 'docs'), '.')) copy(join(project, 'docs', file), join(DOCS, file));
   copy(join(project, 'LICENSE'), `${DOCS}/copyright`);

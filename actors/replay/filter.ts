@@ -1,6 +1,7 @@
 import { ALARM_ORDERS, type AlarmOrder, alarmSubject } from '../../machines/alarms/addresses.js';
+import { AZIMUTH_SUBJECT, ELEVATION_SUBJECT, TIME_SUBJECT } from '../../machines/calendar/subjects.js';
 import { ruleIdOf } from '../../machines/rules/rule.js';
-import { asNote, asWake, ruleRun, type Step } from '../steps.js';
+import { asChange, asNote, asWake, ruleRun, type Step, stepKind } from '../steps.js';
 import type { Archive, RecordedEntry, RecordedInput, Scan } from './archive.js';
 import { entriesOf } from './entries.js';
 import { rulePlace, TypedName } from './names.js';
@@ -10,6 +11,8 @@ export interface EntryFilter {
   readonly name?: string | undefined;
   /** `FILE:LINE`. */
   readonly rule?: string | undefined;
+  /** Leaves out the inputs in which only time has passed, or a command was delivered. */
+  readonly skipsIdle?: boolean | undefined;
 }
 
 /** A line of an EACH that is given without an item stands for all its items. */
@@ -27,6 +30,16 @@ function isInputAbout(input: RecordedInput, name: TypedName): boolean {
   return order ? name.fits(alarmSubject(order.name)) : false;
 }
 
+const TICKING: readonly string[] = [TIME_SUBJECT, AZIMUTH_SUBJECT, ELEVATION_SUBJECT];
+
+function isIdle({ input, steps }: RecordedEntry): boolean {
+  const isTick = (step: Step): boolean =>
+    ['wake', 'rule'].includes(stepKind(step)) ||
+    asNote(step)?.level === 'debug' ||
+    TICKING.includes(asChange(step)?.subject ?? '');
+  return (input.type === 'due' || input.type === 'settled') && steps.every(isTick);
+}
+
 /** The entries of a scan that pass every part of the filter. */
 export async function* filteredEntries(
   archive: Archive,
@@ -39,6 +52,7 @@ export async function* filteredEntries(
   const containing = name?.needles ?? (place && [`:${place.line}`]);
   for await (const entry of entriesOf(archive, { ...scan, containing })) {
     const { input, steps } = entry;
+    if (filter.skipsIdle && isIdle(entry)) continue;
     const isNamed = !name || steps.some((step) => name.isIn(step)) || isInputAbout(input, name);
     if (isNamed && (id === undefined || steps.some((step) => isAbout(step, id)))) yield entry;
   }

@@ -1,10 +1,14 @@
+import { existsSync } from 'node:fs';
 import { request as plainRequest, type IncomingMessage } from 'node:http';
 import { request as tlsRequest } from 'node:https';
 import { text } from 'node:stream/consumers';
 import { messageOf } from '../../machines/common/text.js';
 import { UserError } from '../../machines/common/user-error.js';
 import { dataFolderOf, findAddress, findToken } from '../controller/data-folder.js';
+import type { SiteReport } from '../types.js';
 import type { SiteOptions } from './conventions.js';
+import { timesFor, type TimeSpeller } from './site-time.js';
+import { wrongPlace } from './wrong-place.js';
 
 export interface ClientOptions extends SiteOptions {
   readonly url?: string;
@@ -12,12 +16,19 @@ export interface ClientOptions extends SiteOptions {
 
 const TIMEOUT_MS = 30_000;
 
+function notRunning(site: string, data: string | undefined): string {
+  const start = `${site} is not running; start it with castellan run ${site}`;
+  if (data !== undefined) return `${start} --data ${data}`;
+  return existsSync(dataFolderOf(site, data)) ? start : `${start}. If it runs with --data, give the same here`;
+}
+
 /** Talks to the controller that runs a site. */
 export class Client {
   readonly url: string;
   readonly headers: Readonly<Record<string, string>>;
   /** False for the address from the data folder: only the controller writes it, and no certificate names it. */
   readonly rejectUnauthorized: boolean;
+  private report: Promise<SiteReport | undefined> | undefined;
 
   constructor(
     private readonly site: string,
@@ -25,7 +36,7 @@ export class Client {
   ) {
     const data = dataFolderOf(site, options.data);
     const url = options.url ?? findAddress(data);
-    if (url === undefined) throw new UserError(`${site} is not running; start it with castellan run ${site}`);
+    if (url === undefined) throw new UserError(wrongPlace(site, options.data) ?? notRunning(site, options.data));
     if (!/^https?:$/.test(URL.parse(url)?.protocol ?? ''))
       throw new UserError(`${url} is not an address such as http://127.0.0.1:8080`);
     const token = findToken(data);
@@ -52,6 +63,16 @@ export class Client {
       throw new UserError(`${this.url} refused the token; is CASTELLAN_TOKEN the one that it was given?`);
     if (response.statusCode !== 200) throw new UserError(answer.error ?? `${this.url} answered ${response.statusCode}`);
     return answer;
+  }
+
+  /** Undefined from a controller that still runs an earlier release. */
+  siteReport(): Promise<SiteReport | undefined> {
+    return (this.report ??= this.call<SiteReport>('/api/site').catch(() => undefined));
+  }
+
+  /** How to print times on standard output. */
+  times(): Promise<TimeSpeller> {
+    return timesFor(process.stdout, async () => (await this.siteReport())?.timezone);
   }
 
   private exchange(path: string, body: object | undefined): Promise<IncomingMessage> {

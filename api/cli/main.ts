@@ -6,7 +6,9 @@ import { oneLine } from '../../machines/common/text.js';
 import { FindingsError, UserError } from '../../machines/common/user-error.js';
 import { FEATURES } from '../features.js';
 import { coreCommands } from './commands/index.js';
-import { EXIT } from './conventions.js';
+import { EXIT, type SiteOptions } from './conventions.js';
+import { addHelp } from './help.js';
+import { swappedArguments, wrongPlace } from './wrong-place.js';
 
 // A batch that awaits its commit looks long-lived to V8, which then puts every later turn in the old generation.
 setFlagsFromString('--no-allocation-site-pretenuring');
@@ -22,6 +24,18 @@ const program = new Command('castellan')
   .exitOverride();
 coreCommands(program);
 for (const { commands } of FEATURES) commands?.(program);
+addHelp(program);
+
+let running: Command | undefined;
+program.hook('preAction', (_, command) => void (running = command));
+
+/** A wrong argument shows as some other fault, far from its cause. */
+function causeOf(error: UserError): string {
+  if (!running) return error.message;
+  const [site = ''] = running.args;
+  const lacksData = error.name === 'NoDatabase' && wrongPlace(site, running.opts<SiteOptions>().data);
+  return swappedArguments(running) ?? (lacksData || error.message);
+}
 
 // A reader that closes the pipe early, such as head, is no error. `run` removes this listener.
 process.stdout.on('error', () => process.exit());
@@ -32,6 +46,6 @@ try {
 } catch (error) {
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : EXIT.unusable;
   if (error instanceof FindingsError) console.error(error.message);
-  else if (error instanceof UserError) console.error(`castellan: ${oneLine(error.message)}`);
+  else if (error instanceof UserError) console.error(`castellan: ${oneLine(causeOf(error))}`);
   else if (!(error instanceof CommanderError)) console.error('castellan: internal error:', error);
 }

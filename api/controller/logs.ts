@@ -4,13 +4,14 @@ import { asNote, shownLine, type Level } from '../../actors/steps.js';
 import { findingHeadline, isError, type Finding } from '../../machines/common/findings.js';
 import { oneLine } from '../../machines/common/text.js';
 import { withoutUrlKeys } from '../../machines/services/url-keys.js';
+import { inUtc, type TimeSpeller } from '../cli/site-time.js';
 import { boundedOutput, standardOutput, type TextOutput } from './log-output.js';
 
 const REPEAT_WINDOW_MS = 1000;
 
-export function readableLog(to: TextOutput = standardOutput('stderr')): Log {
+export function readableLog(to: TextOutput = standardOutput('stderr'), time: TimeSpeller = inUtc): Log {
   const lineOf = (level: Level, message: string): string =>
-    `${new Date().toISOString()} ${level.padEnd(5)} ${oneLine(message)}\n`;
+    `${time(Date.now())} ${level.padEnd(5)} ${oneLine(message)}\n`;
   const output = boundedOutput(to, (message) => lineOf('warn', message));
   return (level, message) => void output.write(lineOf(level, message));
 }

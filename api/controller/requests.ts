@@ -2,8 +2,9 @@ import { asHeld, asNote, ruleBehind } from '../../actors/steps.js';
 import { UserError } from '../../machines/common/user-error.js';
 import { slipsIn } from '../../machines/rules/check-fragments.js';
 import { parseActions, parseEvent } from '../../machines/rules/fragments.js';
-import type { Receipt } from '../types.js';
+import type { Outcome, Receipt } from '../types.js';
 import type { Controller } from './controller.js';
+import { outcomeOf } from './request-outcome.js';
 
 const MOST_ERRORS_LISTED = 20;
 
@@ -13,7 +14,8 @@ export async function requestText(
   type: 'event' | 'actions',
   text: string,
   by: string,
-): Promise<Receipt> {
+  explains = false,
+): Promise<Receipt & Partial<Outcome>> {
   if (type === 'event') parseEvent(text);
   else parseActions(by, text);
   const { seq, refusal, steps } = await controller.request({ type, text, by });
@@ -29,5 +31,6 @@ export async function requestText(
     seq,
     ...(errors.length > 0 && { errors: errors.slice(0, MOST_ERRORS_LISTED) }),
     ...(warnings.length > 0 && { warnings: warnings.slice(0, MOST_ERRORS_LISTED) }),
+    ...(explains && outcomeOf(controller, type, text, by, steps)),
   };
 }

@@ -4,6 +4,7 @@ import type { TimedRange } from '../../actors/replay/what-if.js';
 import { NEWEST_BEHAVIOUR } from '../../machines/behaviour.js';
 import { isZoneName, Zone } from '../../machines/calendar/zone.js';
 import { setLatest } from '../../machines/common/bounded-map.js';
+import { DAY_MS } from '../../machines/common/durations.js';
 import { messageOf } from '../../machines/common/text.js';
 import { UserError } from '../../machines/common/user-error.js';
 import { CONFIG_VERSION, siteConfigSchema, type SiteConfig } from '../../machines/site/config.js';
@@ -101,6 +102,21 @@ export class History implements Archive {
     if (fromAt !== undefined && toAt !== undefined && toAt < fromAt)
       throw new UserError(`${prefix}to must not be earlier than ${prefix}from`);
     return { fromAt, toAt };
+  }
+
+  /** Why a range has no input. */
+  whyEmpty(typed: TypedRange, prefix: string): string {
+    const { fromAt = -Infinity, toAt = Infinity } = this.typedTimes(typed, prefix);
+    const [first, last] = [this.journal.edge('asc'), this.journal.edge('desc')];
+    const time = (at: number): string => this.zone.format(at);
+    if (!first || !last) return 'the journal is empty';
+    if (toAt < first.at) return `the range ends at ${time(toAt)}, and the journal begins later, at ${time(first.at)}`;
+    if (fromAt > last.at) {
+      const ahead = fromAt > Date.now() ? ', which is still to come' : '';
+      return `the range begins at ${time(fromAt)}${ahead}, and the journal's last input is at ${time(last.at)}`;
+    }
+    const hint = toAt - fromAt < DAY_MS && !typed.to?.includes(':') ? `; for a whole day, write ${prefix}on DAY` : '';
+    return `nothing happened from ${time(Math.max(fromAt, first.at))} to ${time(Math.min(toAt, last.at))}${hint}`;
   }
 
   /** The last input up to a time as users type it, or the last of all. */

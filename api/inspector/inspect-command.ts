@@ -3,6 +3,7 @@ import { WebSocket } from 'ws';
 import { messageOf, oneLine } from '../../machines/common/text.js';
 import { UserError } from '../../machines/common/user-error.js';
 import { Client, type ClientOptions } from '../cli/client.js';
+import { inFull, inWords } from './frame-lines.js';
 import type { InspectorFrame } from './frames.js';
 import { INSPECTOR_PATH } from './index.js';
 
@@ -13,29 +14,14 @@ export interface InspectOptions extends ClientOptions {
 
 const HANDSHAKE_MS = 30_000;
 
-/** `names` keeps the names that differ from their actors' ids, since only an actor's first frame has its name. */
-function describe(frame: InspectorFrame, names: Map<string, string>): string {
-  const { type, sessionId, createdAt, event, snapshot } = frame;
-  if (frame.name !== undefined && frame.name !== sessionId) names.set(sessionId, frame.name);
-  const start = `${new Date(Number(createdAt)).toISOString()} ${names.get(sessionId) ?? sessionId}`;
-  if (!snapshot) {
-    const { type: name, ...details } = event ?? { type: '' };
-    return `${start} <- ${name}${Object.keys(details).length > 0 ? ` ${JSON.stringify(details)}` : ''}`;
-  }
-  const { status, value, context, deadline } = snapshot;
-  if (status === 'stopped') return `${start} has ended`;
-  const state = typeof value === 'string' ? value : JSON.stringify(value);
-  const due = typeof deadline === 'number' ? `, due ${new Date(deadline).toISOString()}` : '';
-  return `${start} ${type === '@xstate.actor' ? 'is' : 'is now'} ${state}${due} ${JSON.stringify(context)}`;
-}
-
 /** Prints the inspector's frames until the controller goes away. */
-export function inspect(site: string, options: InspectOptions): Promise<void> {
-  const { url, headers, rejectUnauthorized } = new Client(site, options);
+export async function inspect(site: string, options: InspectOptions): Promise<void> {
+  const client = new Client(site, options);
+  const { url, headers, rejectUnauthorized } = client;
+  const spell = (process.stdout.isTTY ? inWords : inFull)(await client.times());
   const address = new URL(INSPECTOR_PATH, url.replace(/^http/, 'ws'));
   if (options.filter !== undefined) address.searchParams.set('filter', options.filter);
   const websocket = new WebSocket(address, { headers, rejectUnauthorized, handshakeTimeout: HANDSHAKE_MS });
-  const names = new Map<string, string>();
   return new Promise((resolve, reject) => {
     const fail = (message: string): void => {
       reject(new UserError(message));
@@ -43,8 +29,8 @@ export function inspect(site: string, options: InspectOptions): Promise<void> {
     };
     websocket.on('message', (data: Buffer) => {
       try {
-        const line = options.json ? data.toString() : describe(JSON.parse(data.toString()) as InspectorFrame, names);
-        if (!process.stdout.write(`${oneLine(line)}\n`)) websocket.pause();
+        const line = options.json ? data.toString() : spell(JSON.parse(data.toString()) as InspectorFrame);
+        if (line !== undefined && !process.stdout.write(`${oneLine(line)}\n`)) websocket.pause();
       } catch {
         fail(`${url} does not speak XState's inspection protocol`);
       }

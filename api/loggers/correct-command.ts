@@ -12,7 +12,7 @@ type CorrectOptions = ClientOptions &
 export async function correctLogger(site: string, name: string, { data, url, ...body }: CorrectOptions): Promise<void> {
   const client = new Client(site, { data, url });
   const path = `/api/loggers/${encodeURIComponent(name)}/corrections`;
-  const isCorrecting = Object.keys(body).length > 0;
+  const isCorrecting = Object.values<unknown>(body).some((value) => value !== undefined);
   if (isCorrecting) await client.call(path, { ...body, user: userName() });
   const { corrections } = await client.call<{ corrections: CorrectionRecord[] }>(path);
   for (const { time, by, what, reason } of isCorrecting ? corrections.slice(-1) : corrections)

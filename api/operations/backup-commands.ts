@@ -8,16 +8,23 @@ import { explained } from '../../storage/database/faults.js';
 import { timeStamp } from '../../storage/database/files.js';
 import { requireDatabase } from '../../storage/database/open.js';
 import type { SiteOptions } from '../cli/conventions.js';
+import { timesFor, timezoneOfFolder } from '../cli/site-time.js';
+import { wrongPlace } from '../cli/wrong-place.js';
 import { dataFolderOf } from '../controller/data-folder.js';
 
-export function backUp(site: string, target: string | undefined, options: SiteOptions & { list?: boolean }): void {
+export async function backUp(
+  site: string,
+  target: string | undefined,
+  options: SiteOptions & { list?: boolean },
+): Promise<void> {
   const folder = dataFolderOf(site, options.data);
   try {
     if (options.list) {
       const backups = listBackups(folder);
-      if (backups.length === 0) console.error(`${folder} holds no backup`);
+      const time = await timesFor(process.stdout, () => timezoneOfFolder(site));
+      if (backups.length === 0) console.error(wrongPlace(site, options.data) ?? `${folder} holds no backup`);
       for (const { file, takenAt, bytes } of backups)
-        console.log(`${new Date(takenAt).toISOString()} ${String(Math.ceil(bytes / 1024)).padStart(9)} KiB  ${file}`);
+        console.log(`${time(takenAt)} ${String(Math.ceil(bytes / 1024)).padStart(9)} KiB  ${file}`);
       return;
     }
     const source = requireDatabase(folder);

@@ -30,10 +30,15 @@ export interface OpenOptions {
   readonly log?: Log;
 }
 
+/** The command line knows it by its name, and looks for the cause in the arguments. */
+class NoDatabase extends UserError {
+  override readonly name = 'NoDatabase';
+}
+
 export function requireDatabase(folder: string): string {
   const file = join(folder, DATABASE_FILE);
   if (existsSync(file)) return file;
-  throw new UserError(`${folder} holds no database; has this site run yet, or is it --data that you need?`);
+  throw new NoDatabase(`${folder} holds no database; has this site run yet, or is it --data that you need?`);
 }
 
 /** For a reader, which may run beside the controller and never writes. */

@@ -1,13 +1,29 @@
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { messageOf } from '../../machines/common/text.js';
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join, sep } from 'node:path';
+import { messageOf, oneLine } from '../../machines/common/text.js';
 import { UserError } from '../../machines/common/user-error.js';
 import { CONFIG_FILES } from './config-file.js';
 import { machineZone } from './read-settings.js';
 
-const starterFiles = (timezone: string): Record<string, string> => ({
+type NewFiles = Readonly<Record<string, string>>;
+
+const IGNORED = { '.gitignore': 'data/\nlogs/\n' };
+/** What running an example leaves in its folder, and what starts it from a clone. */
+const NOT_COPIED = /^(?:(?:data|logs)(?:\/|$)|start\.js$|\.)/;
+
+/** An example's files, with the commands in their comments aimed at the new folder. */
+export function exampleFiles(example: string, folder: string): NewFiles {
+  const names = readdirSync(example, { recursive: true, encoding: 'utf8' })
+    .map((name) => name.replaceAll(sep, '/'))
+    .filter((name) => !NOT_COPIED.test(name) && statSync(join(example, name)).isFile());
+  const textOf = (name: string): string =>
+    readFileSync(join(example, name), 'utf8').replaceAll(`examples/${basename(example)}`, () => oneLine(folder));
+  return { ...Object.fromEntries(names.sort().map((name) => [name, textOf(name)])), ...IGNORED };
+}
+
+export const starterFiles = (): NewFiles => ({
   'site.yaml': `version: 1
-timezone: ${timezone}
+timezone: ${machineZone()}
 # DAY, NIGHT, sunrise and sunset need to know where the site is.
 # location: { latitude: 45.46, longitude: 9.19 }
 
@@ -47,18 +63,20 @@ expect IO k.heater = 1
 event STALE k.room
 expect IO k.heater = 0
 `,
-  '.gitignore': 'data/\nlogs/\n',
+  ...IGNORED,
 });
 
 /** Returns the files' names. It never overwrites anything. */
-export function writeStarterSite(folder: string): string[] {
+export function writeNewSite(folder: string, given: NewFiles): string[] {
   const isThere = (name: string): boolean => existsSync(join(folder, name));
-  const files = Object.entries(starterFiles(machineZone())).filter(([name]) => name !== '.gitignore' || !isThere(name));
+  const files = Object.entries(given).filter(([name]) => name !== '.gitignore' || !isThere(name));
   const taken = [...CONFIG_FILES, ...files.map(([name]) => name)].find(isThere);
   if (taken !== undefined) throw new UserError(`${join(folder, taken)} already exists, so nothing was written`);
   try {
-    mkdirSync(folder, { recursive: true });
-    for (const [name, text] of files) writeFileSync(join(folder, name), text, { flag: 'wx' });
+    for (const [name, text] of files) {
+      mkdirSync(dirname(join(folder, name)), { recursive: true });
+      writeFileSync(join(folder, name), text, { flag: 'wx' });
+    }
   } catch (error) {
     throw new UserError(`the site cannot be written to ${folder}: ${messageOf(error)}`);
   }

@@ -1,5 +1,6 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { lazyAction, parsePort, siteCommand, URL_OPTION } from '../conventions.js';
+import { withRangeWords } from '../range-options.js';
 import { runSite } from './run.js';
 
 export function coreCommands(program: Command): void {
@@ -7,6 +8,7 @@ export function coreCommands(program: Command): void {
     .command('init')
     .description('write a small working site')
     .argument('<SITE>', 'the folder to make')
+    .addOption(new Option('--example <NAME>', 'start from a whole building').choices(['school', 'villa']))
     .action(lazyAction(() => import('./init.js'), 'initSite'));
   siteCommand(program, 'run', 'run a site')
     .option('--port <N>', 'the port to serve on; 0 picks a free one (default: http.port, or 8080)', parsePort)
@@ -23,11 +25,14 @@ export function coreCommands(program: Command): void {
     .argument('<SCENARIO>', 'a file of steps')
     .option('--data <DIR>', 'keep the journal and the state there (default: in memory)')
     .action(lazyAction(() => import('./simulate.js'), 'simulateSite'));
-  siteCommand(program, 'schedule', 'list the coming changes of the schedule groups')
+  const schedule = siteCommand(program, 'schedule', 'list the coming changes of the schedule groups')
+    .argument('[GROUP]', 'only this group')
     .option('--from <T>', 'where to start (default: now)')
-    .option('--to <T>', 'where to end, not included (default: a week later)')
-    .action(lazyAction(() => import('./schedule.js'), 'listChanges'));
-  siteCommand(program, 'status', "show a running site's alarms, servers, timers and values")
+    .option('--to <T>', 'where to end, not included (default: a week later)');
+  withRangeWords(schedule, false).action(lazyAction(() => import('./schedule.js'), 'listChanges'));
+  siteCommand(program, 'status', "show a running site's problems, alarms, servers, timers and values")
+    .argument('[FILTER]', 'only what has this in its name')
+    .option('--strict', 'exit with 1 while a server is not online, a rule has an error or an alarm is raised')
     .option('--json', 'print the whole state as JSON')
     .option(...URL_OPTION)
     .action(lazyAction(() => import('./status.js'), 'showStatus'));

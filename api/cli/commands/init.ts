@@ -1,9 +1,27 @@
-import { writeStarterSite } from '../../../storage/site/starter-site.js';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { exampleFiles, starterFiles, writeNewSite } from '../../../storage/site/starter-site.js';
 
-export function initSite(site: string): void {
-  const files = writeStarterSite(site);
+const EXAMPLES = fileURLToPath(new URL('../../../../examples', import.meta.url));
+
+/** What to try first on each kind of site. */
+const NEXT = {
+  starter: (site: string) => [`simulate ${site} ${site}/scenario.txt`, `run ${site}`, `send ${site} "USER hall"`],
+  school: (site: string) => [
+    `simulate ${site} ${site}/scenarios/bell.txt`,
+    `run ${site}`,
+    `send ${site} "IO k.c1.temp = 14"`,
+  ],
+  villa: (site: string) => [
+    `simulate ${site} ${site}/scenarios/leak.txt`,
+    'emulate duelux    # its lights, in a terminal of their own',
+    `run ${site}`,
+    `send ${site} "USER scene = evening"`,
+  ],
+};
+
+export function initSite(site: string, { example }: { example?: 'school' | 'villa' }): void {
+  const files = writeNewSite(site, example ? exampleFiles(join(EXAMPLES, example), site) : starterFiles());
   console.log(`wrote ${files.join(', ')} in ${site}\n\nNext:`);
-  console.log(
-    `  castellan simulate ${site} ${site}/scenario.txt\n  castellan run ${site}\n  castellan send ${site} "USER hall"`,
-  );
+  for (const command of NEXT[example ?? 'starter'](site)) console.log(`  castellan ${command}`);
 }

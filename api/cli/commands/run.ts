@@ -2,6 +2,7 @@ import type { Log } from '../../../actors/log.js';
 import { standardOutput } from '../../controller/log-output.js';
 import { untilSignalled, type SiteOptions } from '../conventions.js';
 import { ignoreStraySignals } from '../signals.js';
+import { timesFor, timezoneOfFolder } from '../site-time.js';
 
 interface RunOptions extends SiteOptions {
   readonly port?: number;
@@ -18,7 +19,9 @@ export async function runSite(site: string, { data, port, host, json }: RunOptio
     import('../../controller/launch.js'),
     import('../../controller/logs.js'),
   ]);
-  log = withoutRepeats(json ? await jsonLog() : readableLog());
+  log = withoutRepeats(
+    json ? await jsonLog() : readableLog(undefined, await timesFor(process.stderr, () => timezoneOfFolder(site))),
+  );
   const controller = await launch({ site, data, port, host, log });
   standardOutput('stdout').write(`ready ${controller.web.url}\n`);
   log('info', `stopping on ${await signalled}`);

@@ -1,6 +1,8 @@
-import { oneLine } from '../../../machines/common/text.js';
-import type { Receipt } from '../../types.js';
+import { listed, oneLine } from '../../../machines/common/text.js';
+import type { Outcome, Receipt } from '../../types.js';
 import { Client, type ClientOptions } from '../client.js';
+
+const MOST_SHOWN = 20;
 
 export async function sendText(
   site: string,
@@ -8,14 +10,14 @@ export async function sendText(
   options: ClientOptions & { actions?: boolean },
 ): Promise<void> {
   const text = words.join(' ');
-  const client = new Client(site, options);
-  const {
-    seq,
-    errors = [],
-    warnings = [],
-  } = await (options.actions
-    ? client.call<Receipt>('/api/actions', { actions: text })
-    : client.call<Receipt>('/api/events', { event: text }));
+  const [path, key] = options.actions ? ['/api/actions', 'actions'] : ['/api/events', 'event'];
+  const answer = await new Client(site, options).call<Receipt & Partial<Outcome>>(path, { [key]: text, explain: true });
+  const { seq, errors = [], warnings = [], fired = [], sent = [], remarks = [] } = answer;
   console.log(`committed as input ${seq}`);
-  for (const message of [...errors, ...warnings]) console.error(oneLine(message));
+  const lines = [
+    ...(fired.length > 0 ? [`fired ${listed(fired, MOST_SHOWN)}${sent.length > 0 ? '' : '; nothing was sent'}`] : []),
+    ...sent.slice(0, MOST_SHOWN).map((line) => (line.startsWith('LOG ') ? line : `sent ${line}`)),
+    ...(sent.length > MOST_SHOWN ? ['and more, which castellan log shows'] : []),
+  ];
+  for (const message of [...lines, ...remarks, ...errors, ...warnings]) console.error(oneLine(message));
 }

@@ -52,7 +52,8 @@ async function save(file: string, chunks: AsyncIterable<string>): Promise<void> 
 export const writeBundle = (site: string, options: BundleOptions): Promise<void> =>
   withHistory(site, options.data, async (history) => {
     const range = history.typedRange(options, '--');
-    if (range.fromSeq > range.toSeq) throw new UserError('the journal holds no input in that range');
+    if (range.fromSeq > range.toSeq)
+      throw new UserError(`the journal holds no input in that range: ${history.whyEmpty(options, '--')}`);
     const chunks = chunksOf(history, range, options);
     await withProgress(history, range, () =>
       options.output === undefined ? pipeline(chunks, process.stdout, { end: false }) : save(options.output, chunks),

@@ -77,7 +77,7 @@ async function compareWithRecord(history: History, range: TimedRange, options: R
   const { zone } = history;
   const { until, to, json } = options;
   if (range.fromSeq > (until ?? range.toSeq) && (options.from ?? to) !== undefined)
-    throw new UserError('the journal holds no input in that range');
+    throw new UserError(`the journal holds no input in that range: ${history.whyEmpty(options, '--')}`);
   const state = until === undefined ? undefined : await pastState(history, until);
   const toSeq = until ?? (to === undefined ? undefined : range.toSeq);
   const verdict = await withProgress(history, { ...range, toSeq: toSeq ?? range.toSeq }, () =>

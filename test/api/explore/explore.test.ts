@@ -30,7 +30,10 @@ test('the command tells of a finding, and writes a scenario that fails under sim
   expect(stdout).toMatch(/USER water comes\. Actions: IO k\.valve = 1\.\n.*The power fails[^]*rule was dropped/);
   expect(stdout).toMatch(/Why:\n {2}IO k\.valve became 1[^]*rule events\.txt:1 {2}USER water/);
   expect(readFileSync(output, 'utf8')).toMatch(/^# Breaks events.txt:2.*\nstart .*\nevent USER water\ncrash \w+\n$/);
-  expect(await castellan(['simulate', site, output])).toMatchObject({ code: 1, stderr: /events.txt:2 is broken/ });
+  expect(await castellan(['simulate', site, output])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('events.txt:2 is broken'),
+  });
   expect(readdirSync(site).sort()).toEqual(['events.txt', 'site.yaml']);
 });
 
@@ -182,6 +185,9 @@ test('the editor searches an unsaved file, one search at a time, while the rules
   expect(both.find(({ status }) => status === 200)?.body.finding).toMatchObject({ rule: 'events.txt:2', steps: 2 });
   expect(readFileSync(join(site, 'events.txt'), 'utf8')).toBe(dedent(SOUND));
   expect((await token.get('/api/state')).body.points).not.toHaveProperty(['k.valve']);
-  expect(await search('USER a : LOG a')).toMatchObject({ status: 400, body: { error: /no NEVER line/ } });
+  expect(await search('USER a : LOG a')).toMatchObject({
+    status: 400,
+    body: { error: expect.stringContaining('no NEVER line') },
+  });
   expect((await search(DROPPED_WAIT, await login('otto'))).status).toBe(403);
 });
