@@ -32,5 +32,5 @@ export const printTrend = (site: string, name: string, options: TrendOptions): P
     else if (count === 1 && gaps.length === 0)
       console.error(`${seriesName(subject)} ${options.hourly ? 'had no number' : 'did not change'} in that time`);
     const { fromSeq, toSeq } = history.typedRange(options, '--');
-    if (count === 1 && fromSeq > toSeq) console.error(history.whyEmpty(options, '--'));
+    if (count === 1 && gaps.length === 0 && fromSeq > toSeq) console.error(history.whyEmpty(options, '--'));
   });

@@ -90,7 +90,7 @@ test('mistakes get one line and exit 2', async () => {
   const { site } = await recordScenario(RULES, STEPS);
   const cases: [string[], string][] = [
     [['replay', makeSite()], 'has this site run yet'],
-    [['replay', site, '--from', 'yesterday'], 'is not a time'],
+    [['replay', site, '--from', 'soon'], 'is not a time'],
     [['replay', site, '--from', '2027-01-01'], 'no input in that range'],
     [['replay', site, '--until', '99'], 'it holds 1 to 14'],
     [['log', site, '--from', '2026-06-02', '--to', '2026-06-01'], 'must not be earlier'],

@@ -33,7 +33,7 @@ describe('castellan export', () => {
   it.each([
     [['mm'], 'declares no logger "mm"'],
     [['m', '--by', 'week'], 'hour, day, month, sample'],
-    [['m', '--from', 'yesterday'], '--from "yesterday" is not a time'],
+    [['m', '--from', 'soon'], '--from "soon" is not a time'],
     [['m'], 'holds no database'],
   ])('refuses %j', async (args, cause) => {
     const site = makeSite({ 'site.yaml': siteYaml('{ type: counter }') });
