@@ -1,7 +1,7 @@
-import { existsSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { HOUR_MS } from '../../machines/common/durations.js';
-import { DATABASE_FILE, giveToFolderOwner, timeStamp } from '../database/files.js';
+import { DATABASE_FILE, giveToFolderOwner, hasRoom, timeStamp } from '../database/files.js';
 import { copyDatabase } from './copy.js';
 
 export type BackupKind = 'periodic' | 'manual' | 'upgrade' | 'restored';
@@ -23,6 +23,11 @@ export interface BackupOptions {
 
 const BACKUP_NAME = /^(\d+)-\w+-(periodic|manual|upgrade|restored)\.db$/;
 const KEPT: Readonly<Record<BackupKind, number>> = { periodic: 3, manual: Infinity, upgrade: 3, restored: 1 };
+
+/** The periodic backup that was last pushed out, from which the next is made. */
+const SPARE_FILE = 'spare.db';
+/** A smaller backup is cheap to write whole. */
+export const LEAST_SPARE_BYTES = 4 * 1024 * 1024;
 
 const backupFolderOf = (folder: string): string => join(folder, 'backups');
 
@@ -60,7 +65,23 @@ export function takeBackup(
   const earlier = listBackups(folder);
   const serial = String((earlier[0]?.serial ?? 0) + 1).padStart(6, '0');
   const file = join(backupFolder, `${serial}-${timeStamp()}-${kind}.db`);
-  copyDatabase(join(folder, DATABASE_FILE), file, { history });
-  for (const old of earlier.filter((backup) => backup.kind === kind).slice(keep - 1)) rmSync(old.file, { force: true });
+  const spare = kind === 'periodic' ? join(backupFolder, SPARE_FILE) : undefined;
+  copyDatabase(join(folder, DATABASE_FILE), file, { history, spare });
+  if (spare) rmSync(spare, { force: true });
+  for (const [index, old] of earlier
+    .filter((backup) => backup.kind === kind)
+    .slice(keep - 1)
+    .entries()) {
+    // On a disk that is filling up, the journal needs the room more.
+    if (
+      spare &&
+      index === 0 &&
+      old.bytes >= LEAST_SPARE_BYTES &&
+      hasRoom(backupFolder, old.bytes) &&
+      existsSync(old.file)
+    )
+      renameSync(old.file, spare);
+    else rmSync(old.file, { force: true });
+  }
   return file;
 }

@@ -6,12 +6,11 @@ import { giveToFolderOwner, publish, removeDraft, requireRoom } from '../databas
 import { checkFile, connect } from '../database/inspect.js';
 import { storedVersion } from '../database/migrate.js';
 import { PAGE_BYTES } from '../database/page-size.js';
-import { SERIES_IN_BATCH } from '../trends/tables.js';
+import { refreshSpare } from './refresh.js';
+import { quoted, recentRows, schemaOf } from './table-parts.js';
 
 /** Left for the controller's own commits. */
 const SPARE_BYTES = 256 * 1024;
-
-const quoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 
 function copyWhole(source: string, draft: string): void {
   connect(source, { readonly: true }, (database) => {
@@ -21,26 +20,8 @@ function copyWhole(source: string, draft: string): void {
   }).close();
 }
 
-/** The batches of changes that are not in the hourly figures yet, and in any case the last. */
-const FIRST_BATCH = `min((SELECT coalesce(max(last_batch), 0) + 1 FROM source.trend_days),
-  (SELECT coalesce(max(id), 0) FROM source.trend_batches))`;
-
-/** The rows that a copy without history keeps, as a condition. Empty for all. */
-function recentRows(table: string): string {
-  if (table === 'trend_batches') return `id >= ${FIRST_BATCH}`;
-  if (table === 'trend_changes') return `key >= ${FIRST_BATCH} * ${SERIES_IN_BATCH}`;
-  const isJournal = table === 'journal' || table === 'checkpoints';
-  return isJournal ? 'seq >= (SELECT coalesce(max(seq), 0) FROM source.checkpoints)' : '';
-}
-
-/** It goes by the source's own schema, whatever tables later formats add. */
 function copyTables(sqlite: Sqlite.Database): void {
-  const parts = sqlite
-    .prepare<[], { type: string; name: string; sql: string }>(
-      "SELECT type, name, sql FROM source.sqlite_schema WHERE name NOT LIKE 'sqlite%' ORDER BY type <> 'table'",
-    )
-    .all();
-  for (const { type, name, sql } of parts) {
+  for (const { type, name, sql } of schemaOf(sqlite, 'source')) {
     sqlite.exec(sql);
     if (type !== 'table') continue;
     const recent = recentRows(name);
@@ -64,13 +45,20 @@ function copyWithoutHistory(source: string, draft: string): void {
 /**
  * Copies a database as of one commit, while the controller goes on writing, and checks the copy before it gets its name.
  * Without `history` the journal begins at the last checkpoint. An error that `isDamage` accepts is about the source.
+ * `spare` is an old copy that may be used up, so that only the differences are written.
  */
-export function copyDatabase(source: string, target: string, { history }: { history: boolean }): void {
+export function copyDatabase(
+  source: string,
+  target: string,
+  { history, spare }: { history: boolean; spare?: string | undefined },
+): void {
   const draft = join(dirname(target), `.${basename(target)}.${process.pid}.new`);
   checkFile(source, { thorough: !history });
   try {
-    writeFileSync(draft, '', { mode: 0o600 });
-    (history ? copyWhole : copyWithoutHistory)(source, draft);
+    if (spare === undefined || !refreshSpare(spare, source, draft, history)) {
+      writeFileSync(draft, '', { mode: 0o600 });
+      (history ? copyWhole : copyWithoutHistory)(source, draft);
+    }
     try {
       checkFile(draft, { thorough: true });
     } catch (error) {
