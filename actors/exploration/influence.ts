@@ -25,7 +25,7 @@ export const nameOf = (subject: string): string => subject.slice(subject.indexOf
 
 const termsIn = (rule: AnyRule): RuleTerm[] =>
   conditionsOf(rule).flatMap((condition) =>
-    [...termsOf(condition)].map(({ node, negated }) => ({
+    termsOf(condition).map(({ node, negated }) => ({
       term: node.term,
       rule,
       negated,

@@ -61,7 +61,7 @@ function valuesSeen(rule: AnyRule, subjects: readonly string[], scope: Scope): V
 
 function conditionSeen(rule: AnyRule, condition: Condition, scope: Scope, isUntil = false): TermSeen[] {
   const failing = new Set(culprits(condition, scope, !isUntil));
-  return [...termsOf(condition)].map(({ node }) => {
+  return termsOf(condition).map(({ node }) => {
     const { subjects, transient } = node.term;
     return {
       text: (isUntil ? 'UNTIL ' : '') + flattened(rule.text.slice(node.start, node.end)),

@@ -76,7 +76,7 @@ function findRule({ all: rules, faults }: RuleSet, text: string, showsRules: boo
 }
 
 async function lastEvents(archive: Archive, ruleSet: RuleSet, rule: Rule, toSeq: number): Promise<JournalStep[]> {
-  const subjects = new Set([...termsOf(rule.condition)].flatMap(({ node }) => node.term.subjects));
+  const subjects = new Set(termsOf(rule.condition).flatMap(({ node }) => node.term.subjects));
   const containing = subjects.size > MOST_NEEDLES ? undefined : [...subjects].map((each) => `"${needle(each)}"`);
   let latest: JournalStep | undefined;
   for await (const place of stepsBack(archive, { fromSeq: 1, toSeq, containing })) {

@@ -80,6 +80,7 @@ export class Controller extends EventEmitter<ControllerEvents> {
   ) {
     super();
     this.setMaxListeners(100);
+    loaded.site.ruleSet.dropChecks();
     this.lifecycle.start();
     // An idle site might not commit for hours, and only a commit raises the alarm or fills a new database.
     data.on('fault', () => void this.active?.durable().catch(() => undefined));
@@ -173,6 +174,7 @@ export class Controller extends EventEmitter<ControllerEvents> {
 
   reload(site: LoadedSite): void {
     this.loaded = site;
+    site.site.ruleSet.dropChecks();
     this.active?.reload(site);
     this.safely(() => this.emit('reloaded', site));
   }

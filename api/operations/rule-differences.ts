@@ -15,7 +15,7 @@ export interface RuleDifference {
 /** The subjects whose changes would go on firing the rule under `rules.firing: every`. */
 function thresholdsOf({ condition }: Rule): string[] {
   if (requiredSubjects(condition)) return [];
-  return [...termsOf(condition)].flatMap(({ node: { term }, negated }) =>
+  return termsOf(condition).flatMap(({ node: { term }, negated }) =>
     !negated && !term.transient && /[<>]/.test(term.operator ?? '') ? term.subjects[0] : [],
   );
 }

@@ -16,7 +16,11 @@ export interface OutputPoint {
   readonly point: string;
 }
 
-export const outputPoint = (spelled: string): OutputPoint => ({ spelled, point: spelled.toLowerCase() });
+export function outputPoint(spelled: string): OutputPoint {
+  const point = spelled.toLowerCase();
+  // Equal texts would be kept twice.
+  return { spelled: spelled === point ? point : spelled, point };
+}
 
 export interface PointWrite extends OutputPoint {
   /** Undefined where a formula has no value yet. */

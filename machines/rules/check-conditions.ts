@@ -41,7 +41,7 @@ function search(rule: AnyRule, condition: Condition): Finding | undefined {
   if (condition.kind === 'OR') return search(rule, condition.left) ?? search(rule, condition.right);
   const group = joinedBy('AND', condition);
   if (requiredSubjects(condition)?.length === 0) {
-    const transient = [...termsOf(condition)].findLast(({ node, negated }) => node.term.transient && !negated);
+    const transient = termsOf(condition).findLast(({ node, negated }) => node.term.transient && !negated);
     const message = 'this condition can never hold: it needs two events at the same instant';
     return findingAt(
       rule,
@@ -63,7 +63,7 @@ export function impossibility(rule: AnyRule): Finding | undefined {
     undefined,
   );
   if (inOthers || rule.kind !== undefined) return inOthers ?? search(rule, rule.condition);
-  const terms = [...termsOf(rule.condition)];
+  const terms = termsOf(rule.condition);
   const canRise = terms.some(
     ({ node: { term }, negated }) => !(term.transient && negated) && !term.subjects.every(isBuiltIn),
   );

@@ -9,7 +9,7 @@ const MOST_LINKS = 200_000;
 const MOST_RULES_NAMED = 8;
 
 function mayFire(rule: Rule, subject: string, value: string): boolean {
-  return [...termsOf(rule.condition)].some(({ node: { term }, negated }) => {
+  return termsOf(rule.condition).some(({ node: { term }, negated }) => {
     if (!term.subjects.includes(subject)) return false;
     return !term.constant || negated || compare(value, term.constant.operator, term.constant.value);
   });

@@ -13,7 +13,7 @@ export function doubtfulNames(site: Site, devices: readonly string[]): Finding[]
   const { ruleSet } = site;
   const declared = new DeclaredPoints(site, devices);
   const awaited = new Set(
-    ruleSet.all.flatMap((rule) => [...termsOf(rule.condition)].map(({ node }) => node.term.subjects[0])),
+    ruleSet.all.flatMap((rule) => termsOf(rule.condition).map(({ node }) => node.term.subjects[0])),
   );
   const isKnown = (name: string): boolean =>
     awaited.has(pointSubject(name)) || ruleSet.writes(pointSubject(name)) || declared.has(name);

@@ -9,7 +9,7 @@ import { isPointSubject, pointOf } from './subjects.js';
 /** `IO bus.button = single` becomes true once, so the second press does nothing. A button that reads 1 and 0 is fine. */
 export function firstPressOnly(rule: Rule, { points }: SiteFacts): Finding | undefined {
   if (requiredSubjects(rule.condition)) return undefined;
-  const terms = [...termsOf(rule.condition)].flatMap(({ node, negated }) => (negated ? [] : node));
+  const terms = termsOf(rule.condition).flatMap(({ node, negated }) => (negated ? [] : node));
   const press = terms.find(
     ({
       term: {

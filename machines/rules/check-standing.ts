@@ -146,7 +146,7 @@ function* blockedFallbacks(rule: WhileRule): Generator<Finding> {
   const behindFor = (isAfter: boolean): Condition[] =>
     timedTerms.flatMap((term) => (term.afterUntil === isAfter ? term.operand : []));
   const ending = new Set([until, ...behindFor(true)].flatMap(subjectsOf));
-  for (const { node, negated } of [condition, ...behindFor(false)].flatMap((part) => [...termsOf(part)])) {
+  for (const { node, negated } of [condition, ...behindFor(false)].flatMap((part) => termsOf(part))) {
     const [subject] = node.term.subjects;
     if (negated || !subject.startsWith(STALE_PREFIX) || ending.has(subject)) continue;
     const point = subject.slice(STALE_PREFIX.length);

@@ -46,7 +46,7 @@ function* guardsOf(condition: Condition, beside: readonly Term[] = []): Generato
   if (condition.kind === 'term') yield [condition, beside.filter((term) => term !== condition.term)];
   if (condition.kind === 'term' || condition.kind === 'NOT') return;
   const parts = joinedBy(condition.kind, condition);
-  const termsIn = (part: Condition): Term[] => [...termsOf(part)].map(({ node }) => node.term);
+  const termsIn = (part: Condition): Term[] => termsOf(part).map(({ node }) => node.term);
   const joined = condition.kind === 'AND' ? parts.slice(0, MOST_TERMS_BESIDE) : [];
   const terms = joined.map((part) => termsIn(part).slice(0, MOST_TERMS_BESIDE));
   for (const part of parts)

@@ -27,12 +27,22 @@ export function holds(condition: Condition, scope: Scope): boolean {
   }
 }
 
-/** Each term, and whether a NOT stands over it. */
-export function* termsOf(condition: Condition, negated = false): Generator<{ node: TermNode; negated: boolean }> {
-  if (condition.kind === 'term') yield { node: condition, negated };
-  else if (condition.kind === 'NOT') yield* termsOf(condition.operand, true);
-  else for (const side of [condition.left, condition.right]) yield* termsOf(side, negated);
+interface PlacedTerm {
+  readonly node: TermNode;
+  /** Whether a NOT stands over it. */
+  readonly negated: boolean;
 }
+
+function gatherTerms(condition: Condition, negated: boolean, terms: PlacedTerm[]): PlacedTerm[] {
+  if (condition.kind === 'NOT') return gatherTerms(condition.operand, true, terms);
+  if (condition.kind !== 'term')
+    return gatherTerms(condition.right, negated, gatherTerms(condition.left, negated, terms));
+  terms.push({ node: condition, negated });
+  return terms;
+}
+
+export const termsOf = (condition: Condition): PlacedTerm[] =>
+  condition.kind === 'term' ? [{ node: condition, negated: false }] : gatherTerms(condition, false, []);
 
 /** The parts of a run of ANDs or of ORs. Any other condition is its own only part. */
 export function joinedBy(join: 'AND' | 'OR', condition: Condition, parts: Condition[] = []): Condition[] {
@@ -57,9 +67,9 @@ export interface Term {
   /** Holds only during its own event. */
   readonly transient: boolean;
   /** Stable, yet not fired by a jump of the state that lands on it, like `TIME = 0800`. */
-  readonly momentary?: boolean;
+  readonly momentary?: boolean | undefined;
   /** Set where the term compares a state with any value. */
-  readonly operator?: Operator;
+  readonly operator?: Operator | undefined;
   /** Set where the term compares its subject with fixed text. The index and `check` reason with it. */
   readonly constant?: { readonly operator: Operator; readonly value: string } | undefined;
   /** What the state is compared with, once that is worked out. Only explanations ask. */
@@ -67,8 +77,12 @@ export interface Term {
   holds(scope: Scope): boolean;
 }
 
-export const subjectsOf = (condition: Condition): string[] =>
-  [...termsOf(condition)].flatMap(({ node }) => node.term.subjects);
+export function subjectsOf(condition: Condition): string[] {
+  if (condition.kind === 'term') return condition.term.subjects.slice();
+  const subjects: string[] = [];
+  for (const { node } of termsOf(condition)) for (const subject of node.term.subjects) subjects.push(subject);
+  return subjects;
+}
 
 /** Three-valued logic: undefined where the result depends on a term whose truth is unknown. */
 export function truthOf(condition: Condition, ofTerm: (term: Term) => boolean | undefined): boolean | undefined {

@@ -12,7 +12,7 @@ export class EventGroup {
 }
 
 const names = (condition: Condition, subject: string): boolean =>
-  [...termsOf(condition)].some(({ node }) => node.term.subjects.includes(subject));
+  termsOf(condition).some(({ node }) => node.term.subjects.includes(subject));
 
 /** Decides, for one event, which rules fire. */
 export class ConditionEvaluator {

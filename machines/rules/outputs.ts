@@ -4,17 +4,30 @@ import type { Reader } from './reader.js';
 import { checkWrite, readPointName } from './references.js';
 import { pointSubject, type Scope } from './subjects.js';
 import { readTargets } from './terms.js';
-import { readValue } from './value.js';
+import { readValue, type RuleValue } from './value.js';
 
 const flipped = (current: string | undefined): string => (!current || toNumber(current) === 0 ? '1' : '0');
 
-interface Outputs {
-  readonly points: readonly OutputPoint[];
-  /** The value's text, where it can change. FLIP is worked out once. */
-  readonly source: string | undefined;
-  readonly valueFor: (output: OutputPoint, scope: Scope) => string | undefined;
+/** The datapoints of one action, and the value that they are given. */
+class Outputs {
+  constructor(
+    readonly points: readonly OutputPoint[],
+    /** The value's text, where it can change. FLIP is worked out once. */
+    readonly source: string | undefined,
+    /** Fixed text is kept as that alone. Undefined for FLIP. */
+    private readonly value: RuleValue | string | undefined,
+  ) {}
+
+  valueFor({ point }: OutputPoint, scope: Scope): string | undefined {
+    const { value } = this;
+    if (value === undefined) return flipped(scope.read(pointSubject(point)));
+    return typeof value === 'string' ? value : value.unlessUndefined(scope);
+  }
+
   /** Throws `NoValue` where a formula has none. */
-  readonly requireValue: (scope: Scope) => void;
+  requireValue(scope: Scope): void {
+    if (typeof this.value === 'object' && this.value.hasFormula) this.value.text(scope);
+  }
 }
 
 /** Reads `point ... = value`, as IO, LOCK and OVERRIDE take it. */
@@ -32,11 +45,9 @@ export function readOutputs(reader: Reader, keyword: string): Outputs {
     reader.check(offset, (site) => checkWrite(site, point, constant));
     if (reader.inWhile) reader.targets.push(`${keyword} ${point}`);
   }
-  return {
-    points: targets.map(({ output }) => output),
-    source: value.constant === undefined ? reader.text.slice(start, reader.offset).trim() : undefined,
-    valueFor: ({ point }, scope) =>
-      flips ? flipped(scope.read(pointSubject(point))) : (constant ?? value.unlessUndefined(scope)),
-    requireValue: (scope) => void (constant ?? (value.hasFormula && value.text(scope))),
-  };
+  return new Outputs(
+    targets.map(({ output }) => output),
+    value.constant === undefined ? reader.text.slice(start, reader.offset).trim() : undefined,
+    flips ? undefined : (constant ?? value),
+  );
 }

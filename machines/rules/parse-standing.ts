@@ -1,3 +1,4 @@
+import { compact, NONE } from '../common/lists.js';
 import type { Condition, Term } from './condition.js';
 import { readFormula } from './formula.js';
 import { readActions, readCondition, withGrammar } from './grammar.js';
@@ -52,7 +53,7 @@ export function readNeverRule(reader: Reader, common: Common, colon: number): Ne
 
 /** The reader holds the text before the colon. */
 export function readWhileRule(reader: Reader, common: Common): WhileRule {
-  const { id, text } = common;
+  const { id, file, line, item, text, uses, checks, timedTerms } = common;
   const colon = reader.text.length;
   reader.takeWord('WHILE');
   reader.inWhile = true;
@@ -64,11 +65,25 @@ export function readWhileRule(reader: Reader, common: Common): WhileRule {
   // A paused branch stores the rest of its own text, so the first one's ends before ELSE.
   const readBranch = (): ActionList => {
     reader.afterDelay = false;
-    const actions = readActions(reader);
+    const actions = compact(readActions(reader));
     return { id, actions, text: text.slice(0, reader.offset) };
   };
   const active = readBranch();
-  const inactive = reader.takeWord('ELSE') ? readBranch() : { id, text, actions: [] };
+  const inactive = reader.takeWord('ELSE') ? readBranch() : { id, actions: NONE, text };
   if (reader.peek() !== '') reader.fail('a WHILE rule has one ELSE', 'for a third state, write another WHILE rule');
-  return { ...common, kind: 'WHILE', condition, until, branches: { active, inactive } };
+  // Spelled out, since a spread makes an object of thrice the size.
+  return {
+    id,
+    file,
+    line,
+    item,
+    text,
+    uses: compact(uses),
+    checks,
+    timedTerms: compact(timedTerms),
+    kind: 'WHILE',
+    condition,
+    until,
+    branches: { active, inactive },
+  };
 }

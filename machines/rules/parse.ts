@@ -1,12 +1,21 @@
 import { type Behaviour, NEWEST } from '../behaviour.js';
 import type { Finding } from '../common/findings.js';
 import { LIMITS } from '../common/limits.js';
+import { compact } from '../common/lists.js';
 import { didYouMean } from '../common/text.js';
 import { type EachBudget, expandEach, hasEach, placeOf } from './each.js';
 import { readActions, readCondition } from './grammar.js';
 import { readDefinition, readNeverRule, readWhileRule } from './parse-standing.js';
 import { Reader, SyntaxFault } from './reader.js';
-import { type AnyRule, findingAt, type RuleFile, ruleIdOf, type RulePlace, type WhileRule } from './rule.js';
+import {
+  type AnyRule,
+  findingAt,
+  type RuleBase,
+  type RuleFile,
+  ruleIdOf,
+  type RulePlace,
+  type WhileRule,
+} from './rule.js';
 import { blockFinder } from './scripts/blocks.js';
 import { readScript } from './scripts/script.js';
 import type { ParseJs } from './scripts/syntax.js';
@@ -23,7 +32,6 @@ import {
 
 /** A file of nothing but faults, such as a picture, need not be listed to its end. */
 const MOST_FAULTS_LISTED = 1000;
-const NONE: readonly never[] = [];
 
 function parseStatement(place: RulePlace, statement: Omit<Statement, 'line'>, behaviour: Behaviour): AnyRule {
   const reader = new Reader(statement.text, behaviour);
@@ -40,29 +48,44 @@ function readStatement(reader: Reader, place: RulePlace, { text, colon, block }:
   const isNever = reader.hasBuildingWords && NEVER_HEAD.test(text);
   if (colon >= 0 && !isDefinition && !isNever) reader.text = text.slice(0, colon);
   if (text.length > LIMITS.ruleLength) reader.fail(`a rule has at most ${LIMITS.ruleLength} characters`);
-  const { file, line, item } = place;
-  const { uses, checks, timedTerms } = reader;
-  const common = { id: ruleIdOf(place), file, line, item, text, uses, checks, timedTerms };
-  if (isDefinition) return readDefinition(reader, common);
-  if (isNever) return readNeverRule(reader, common, colon);
+  if (isDefinition) return readDefinition(reader, commonOf(reader, place, text));
+  if (isNever) return readNeverRule(reader, commonOf(reader, place, text), colon);
   if (block && isWhile)
     reader.fail(
       'a WHILE rule takes actions, not a script',
       'let it raise a USER event that the script answers',
       colon + 1,
     );
-  if (block) return { ...common, ...readScript(reader, common.id, text, block) };
+  if (block) return { ...commonOf(reader, place, text), ...readScript(reader, ruleIdOf(place), text, block) };
   if (colon < 0) {
     const { openQuote } = scanLine(text);
     if (openQuote >= 0) reader.fail('this quote is never closed', undefined, openQuote);
     reader.fail('this line has no colon', hintForNoColon(text.trimStart()));
   }
-  if (isWhile) return readWhileRule(reader, common);
+  if (isWhile) return readWhileRule(reader, commonOf(reader, place, text));
   const condition = readCondition(reader);
   reader.text = text;
   reader.offset = colon + 1;
-  const actions = readActions(reader);
-  return { ...common, condition, actions, timedTerms: timedTerms.length > 0 ? timedTerms : NONE };
+  const actions = compact(readActions(reader));
+  const { id, file, line, item, uses, checks, timedTerms } = commonOf(reader, place, text);
+  // Spelled out, since a spread makes an object of thrice the size.
+  return {
+    id,
+    file,
+    line,
+    item,
+    text,
+    uses: compact(uses),
+    checks,
+    timedTerms: compact(timedTerms),
+    condition,
+    actions,
+  };
+}
+
+function commonOf({ uses, checks, timedTerms }: Reader, place: RulePlace, text: string): Omit<RuleBase, 'condition'> {
+  const { file, line, item } = place;
+  return { id: ruleIdOf(place), file, line, item, text, uses, checks, timedTerms };
 }
 
 function hintForNoColon(text: string): string {

@@ -36,6 +36,11 @@ export interface TimedTerm {
   readonly afterUntil: boolean;
 }
 
+function isSpaceAt(text: string, offset: number): boolean {
+  const code = text.charCodeAt(offset);
+  return code === 32 || ((code < 32 || code > 126) && /\s/.test(text.charAt(offset)));
+}
+
 export class SyntaxFault extends Error {
   constructor(
     message: string,
@@ -83,6 +88,9 @@ export class Reader {
   readonly targets: string[] = [];
   readonly uses: Use[] = [];
   readonly checks: { readonly offset: number; readonly check: SiteCheck }[] = [];
+  private word = '';
+  private wordAt = -1;
+  private wordIn = '';
 
   /** `text` is narrowed to the condition while that is read. */
   constructor(
@@ -105,7 +113,7 @@ export class Reader {
 
   /** Skips spaces, and returns the offset of what follows. */
   here(): number {
-    while (this.offset < this.text.length && /\s/.test(this.text.charAt(this.offset))) this.offset++;
+    while (this.offset < this.text.length && isSpaceAt(this.text, this.offset)) this.offset++;
     return this.offset;
   }
 
@@ -116,8 +124,8 @@ export class Reader {
 
   /** Looks ahead with a sticky pattern. */
   sees(pattern: RegExp): string | undefined {
-    pattern.lastIndex = this.here();
-    return pattern.exec(this.text)?.[0];
+    const start = (pattern.lastIndex = this.here());
+    return pattern.test(this.text) ? this.text.slice(start, pattern.lastIndex) : undefined;
   }
 
   match(pattern: RegExp): string | undefined {
@@ -128,7 +136,13 @@ export class Reader {
 
   /** The next bare word in upper case, or empty text. */
   peekWord(): string {
-    return this.sees(NAME)?.toUpperCase() ?? '';
+    // The grammar asks several times at each word.
+    if (this.here() !== this.wordAt || this.text !== this.wordIn) {
+      this.word = this.sees(NAME)?.toUpperCase() ?? '';
+      this.wordAt = this.offset;
+      this.wordIn = this.text;
+    }
+    return this.word;
   }
 
   takeWord(upperCaseWord: string): boolean {
@@ -187,8 +201,12 @@ export class Reader {
     return symbol as Operator;
   }
 
-  use(subject: string, role: Use['role'], constant?: string, isCopy = false): void {
+  /** Returns the subject. One that was read just before is noted once, and its text is shared. */
+  use(subject: string, role: Use['role'], constant?: string, isCopy = false): string {
+    const last = this.uses.at(-1);
+    if (role === 'reads' && last?.role === role && last.subject === subject) return last.subject;
     this.uses.push({ subject, role: role === 'raises' && this.afterDelay ? 'arms' : role, constant, isCopy });
+    return subject;
   }
 
   check(offset: number, check: SiteCheck): void {

@@ -84,7 +84,7 @@ export function readWatchedPoint(reader: Reader): string {
   const start = reader.here();
   const name = readPointName(reader).toLowerCase();
   const { server, point } = splitPoint(name);
-  reader.use(pointSubject(name), 'reads');
+  const subject = reader.use(pointSubject(name), 'reads');
   reader.check(start, (site) => {
     const table = site.points.get(server);
     if (!table) return server === SYSTEM_SERVER ? undefined : undeclaredServer(site, server);
@@ -94,7 +94,7 @@ export function readWatchedPoint(reader: Reader): string {
       table(point)?.doubt ?? table(point)?.whyNotWritable,
     );
   });
-  return pointSubject(name);
+  return subject;
 }
 
 export function checkWrite(site: SiteFacts, name: string, constant: string | undefined): Diagnostic | undefined {

@@ -1,6 +1,7 @@
 import type { Behaviour } from '../behaviour.js';
 import type { Finding } from '../common/findings.js';
 import { LIMITS } from '../common/limits.js';
+import { fileUnder, NONE } from '../common/lists.js';
 import type { RuleWrite } from '../site/site-facts.js';
 import { followedSubject } from './built-ins.js';
 import { equalityKey, lookupKey, toNumber } from './comparison.js';
@@ -14,13 +15,6 @@ import type { ParseJs } from './scripts/syntax.js';
 
 type Key = string | number;
 
-/** The rules that an event on one subject can fire. Those that wait for one fixed value are filed under it. */
-interface Listeners {
-  readonly always: Rule[];
-  byValue?: Map<Key, Rule[]>;
-}
-
-const NO_RULES: readonly Rule[] = [];
 const MOST_SUGGESTIONS = 2000;
 
 /** For each subject that can fire the rule, the values that can; undefined for any value. */
@@ -53,8 +47,10 @@ export class RuleSet {
   /** Undefined for a site without JavaScript. */
   readonly scripts: ScriptIndex | undefined;
 
-  private readonly positions = new Map<Rule, number>();
-  private readonly listeners = new Map<string, Listeners>();
+  /** By subject, the rules that any of its events can fire. */
+  private readonly listeners = new Map<string, Rule[]>();
+  /** By subject and value, those that wait for one fixed value. */
+  private readonly waiting = new Map<string, Map<Key, Rule[]>>();
   private readonly watched = new Set<string>();
   private readonly written = new Set<string>();
   private readonly givenText = new Set<string>();
@@ -87,7 +83,8 @@ export class RuleSet {
       for (const subject of derivation.operands) this.watched.add(followedSubject(subject));
     }
 
-    if (this.rules.some(({ script }) => script)) this.scripts = new ScriptIndex(this.rules, this.positions);
+    if (this.rules.some(({ script }) => script))
+      this.scripts = new ScriptIndex(this.rules, new Map(this.rules.map((rule, index) => [rule, index])));
   }
 
   static compile(files: readonly RuleFile[], parseJs?: ParseJs, behaviour?: Behaviour): RuleSet {
@@ -112,6 +109,11 @@ export class RuleSet {
       all.push(rule);
     }
     return new RuleSet([...all, ...waiting.reverse()], this.syntaxFaults, new Set(lost));
+  }
+
+  /** Frees what only `checkRules` needs, which is more than the rules themselves take. It must not run after this. */
+  dropChecks(): void {
+    for (const { checks } of this.all) checks.length = 0;
   }
 
   byId(id: string): AnyRule | undefined {
@@ -150,8 +152,7 @@ export class RuleSet {
 
   /** The rules that an event on this subject may fire, whatever its value. */
   listenersOf(subject: string): readonly Rule[] {
-    const listeners = this.listeners.get(subject);
-    return listeners ? [...listeners.always, ...[...(listeners.byValue?.values() ?? [])].flat()] : NO_RULES;
+    return [...(this.listeners.get(subject) ?? []), ...[...(this.waiting.get(subject)?.values() ?? [])].flat()];
   }
 
   /** Whether any condition mentions the subject, or a script follows it. */
@@ -192,21 +193,17 @@ export class RuleSet {
   }
 
   private rulesFor(subject: string, value: string): readonly Rule[] {
-    const listeners = this.listeners.get(subject);
-    if (!listeners) return NO_RULES;
-    const waiting = listeners.byValue?.get(lookupKey(value));
-    if (!waiting) return listeners.always;
-    if (listeners.always.length === 0) return waiting;
-    return [...listeners.always, ...waiting].sort(
-      (a, b) => (this.positions.get(a) ?? 0) - (this.positions.get(b) ?? 0),
-    );
+    const always = this.listeners.get(subject);
+    const waiting = this.waiting.get(subject)?.get(lookupKey(value));
+    if (!always || !waiting) return always ?? waiting ?? NONE;
+    return [...always, ...waiting].sort((a, b) => (this.positionOf(a) ?? 0) - (this.positionOf(b) ?? 0));
   }
 
   private addWhile(rule: WhileRule): void {
     this.whileRules.push(rule);
     // Its writes follow their values, so those are watched too.
-    const read = rule.uses.flatMap(({ role, subject }) => (role === 'reads' ? subject : []));
-    for (const subject of [...namedBy(rule), ...read]) this.watched.add(followedSubject(subject));
+    for (const subject of namedBy(rule)) this.watched.add(followedSubject(subject));
+    for (const { role, subject } of rule.uses) if (role === 'reads') this.watched.add(followedSubject(subject));
   }
 
   private addNever(rule: NeverRule): void {
@@ -215,18 +212,14 @@ export class RuleSet {
   }
 
   private add(rule: Rule): void {
-    this.positions.set(rule, this.rules.length);
     this.rules.push(rule);
     for (const { node } of termsOf(rule.condition)) for (const subject of node.term.subjects) this.watched.add(subject);
     for (const [subject, keys] of triggersOf(rule)) {
-      const listeners = this.listeners.get(subject) ?? { always: [] };
-      this.listeners.set(subject, listeners);
-      if (!keys) listeners.always.push(rule);
+      if (!keys) fileUnder(this.listeners, subject, rule);
       for (const key of keys ?? []) {
-        listeners.byValue ??= new Map();
-        const waiting = listeners.byValue.get(key);
-        if (waiting) waiting.push(rule);
-        else listeners.byValue.set(key, [rule]);
+        const byValue = this.waiting.get(subject) ?? new Map<Key, Rule[]>();
+        this.waiting.set(subject, byValue);
+        fileUnder(byValue, key, rule);
       }
     }
   }

@@ -42,8 +42,9 @@ export interface RulePlace {
   readonly lines?: readonly number[];
 }
 
+/** Joined, since a template would keep its pieces as well. */
 export const ruleIdOf = ({ file, line, item }: RulePlace): string =>
-  `${file}:${line}${item === undefined ? '' : `[${item}]`}`;
+  [file, item === undefined ? line : `${line}[${item}]`].join(':');
 
 export function parseRuleId(id: string): RulePlace | undefined {
   const [, file, line, item] = /^(.+?):(\d{1,9})(?:\[([^\]]+)\])?$/.exec(id) ?? [];
@@ -56,6 +57,7 @@ export interface RuleBase extends RulePlace {
   readonly text: string;
   readonly condition: Condition;
   readonly uses: readonly Use[];
+  /** Empty after `RuleSet.dropChecks`. */
   readonly checks: Reader['checks'];
   readonly timedTerms: readonly TimedTerm[];
   /** The subjects in the conditions of its formulas. */

@@ -5,7 +5,7 @@ import type { Reader } from './reader.js';
 
 /** Fails at the first term that holds only for an instant. */
 export function requireStable(reader: Reader, condition: Condition, why: string): void {
-  const moment = [...termsOf(condition)].find(({ node }) => node.term.transient)?.node;
+  const moment = termsOf(condition).find(({ node }) => node.term.transient)?.node;
   if (!moment) return;
   const text = reader.text.slice(moment.start, moment.end);
   const hint = /^(?:IO\s|\$|TIME|SUN|POWER|DMX|LEAK|ALARM)/i.test(text)

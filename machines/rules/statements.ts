@@ -88,8 +88,9 @@ export function whileStatement(
       continue;
     }
     const isOpen = /(?:[,:]|(?:^|\s)(?:UNTIL|ELSE))$/i.test(lastLine.slice(-6)) && !STANDING_HEAD.test(next.text);
-    const isOwnRule = colon >= 0 && next.colon >= 0 && (startsBlock(lines, index, next) || isWholeRule(next));
-    if (!/^\s*(?:(?:UNTIL|ELSE)(?:[\s(]|$)|:)/i.test(next.text) && (!isOpen || isOwnRule)) break;
+    const isOwnRule = (): boolean =>
+      colon >= 0 && next.colon >= 0 && (startsBlock(lines, index, next) || isWholeRule(next));
+    if (!/^\s*(?:(?:UNTIL|ELSE)(?:[\s(]|$)|:)/i.test(next.text) && (!isOpen || isOwnRule())) break;
     if (colon < 0 && next.colon >= 0) colon = text.length + gap.length + next.colon;
     [text, gap, lastLine] = [text + gap + next.text, '\n', next.text];
   }

@@ -1,4 +1,5 @@
 import { LIMITS } from '../common/limits.js';
+import { compact } from '../common/lists.js';
 import { listed } from '../common/text.js';
 import { sumCheck, type ValuePurpose } from './check-sums.js';
 import { textCheck } from './check-text.js';
@@ -40,13 +41,23 @@ export class RuleValue {
   /** The text, where no part is read at run time. */
   readonly constant: string | undefined;
 
+  /** Nearly every value has one part, which is kept without a list. */
+  private readonly content: ValuePart | readonly ValuePart[];
+
   /** With `keepsCodes`, `=` takes a code such as 0012 for text. */
   constructor(
-    readonly parts: readonly ValuePart[],
+    parts: readonly ValuePart[],
     readonly keepsCodes = false,
   ) {
-    const fixed = parts.flatMap((part) => (part.kind === 'read' ? [] : [part.text]));
-    this.constant = fixed.length === parts.length ? fixed.join('') : undefined;
+    this.content = (parts.length === 1 ? parts[0] : undefined) ?? compact(parts);
+    let constant: string | undefined = '';
+    for (const part of parts)
+      constant = constant === undefined || part.kind === 'read' ? undefined : constant + part.text;
+    this.constant = constant;
+  }
+
+  get parts(): readonly ValuePart[] {
+    return 'kind' in this.content ? [this.content] : this.content;
   }
 
   get subjects(): string[] {
@@ -81,6 +92,7 @@ export class RuleValue {
   /** Undefined if any part was never set. */
   known(scope: Scope): string | undefined {
     if (this.constant !== undefined) return this.constant;
+    if ('kind' in this.content) return readOf(this.content, scope);
     const texts = this.parts.map((part) => readOf(part, scope));
     return texts.includes(undefined) ? undefined : texts.join('');
   }

@@ -3,6 +3,7 @@ import type { AnyRule } from './rule.js';
 
 // Which variables the rules can set, as far as their text shows. In doubt, a variable counts as set.
 import { DAYLIGHT_SUBJECT, TIME_SUBJECT } from '../calendar/subjects.js';
+import { fileUnder } from '../common/lists.js';
 import { isBuiltIn } from './built-ins.js';
 import { compare } from './comparison.js';
 import { type Condition, requiredSubjects, termsOf } from './condition.js';
@@ -18,11 +19,7 @@ const comesUnasked = ({ subjects: [subject], transient }: Term): boolean =>
 const writesOf = (rule: AnyRule): Use[] => rule.uses.filter(({ role }) => role !== 'reads');
 
 const plainTerms = (rule: AnyRule): Term[] =>
-  [...termsOf(rule.condition)].flatMap(({ node, negated }) => (negated ? [] : node.term));
-
-function file<Item>(lists: Map<string, Item[]>, key: string, item: Item): void {
-  if (!lists.get(key)?.push(item)) lists.set(key, [item]);
-}
+  termsOf(rule.condition).flatMap(({ node, negated }) => (negated ? [] : node.term));
 
 /** For each subject, a value that is written to it; undefined where there are several, or it is not fixed. */
 type Written = ReadonlyMap<string, string | undefined>;
@@ -40,10 +37,10 @@ export class VariableFlow {
   constructor(private readonly ruleSet: RuleSet) {
     for (const rule of ruleSet.all) {
       const writes = writesOf(rule);
-      for (const use of writes) file(this.writes, use.subject, use);
-      for (const subject of new Set(writes.map((use) => use.subject))) file(this.writers, subject, rule);
+      for (const use of writes) fileUnder(this.writes, use.subject, use);
+      for (const subject of new Set(writes.map((use) => use.subject))) fileUnder(this.writers, subject, rule);
       for (const subject of new Set(plainTerms(rule).flatMap((term) => term.subjects)))
-        file(this.watchers, subject, rule);
+        fileUnder(this.watchers, subject, rule);
     }
     this.ever = this.spread(() => true);
     this.unasked = this.spread((rule, written) => this.firesUnasked(rule, written));

@@ -16,7 +16,7 @@ const schema = z.object({
 type Failure = z.output<typeof schema>;
 
 const termsOn = (rule: Rule, subject: string): { term: Term; negated: boolean }[] =>
-  [...termsOf(rule.condition)].flatMap(({ node: { term }, negated }) =>
+  termsOf(rule.condition).flatMap(({ node: { term }, negated }) =>
     term.subjects.includes(subject) ? { term, negated } : [],
   );
 
@@ -88,7 +88,7 @@ export class FailedReadings {
   private index(point: string): void {
     this.core.rules.onEvent = this.hear;
     for (const rule of this.heldRules(point))
-      for (const subject of [...termsOf(rule.condition)].flatMap(({ node }) => node.term.subjects))
+      for (const subject of termsOf(rule.condition).flatMap(({ node }) => node.term.subjects))
         this.concerned.set(subject, (this.concerned.get(subject) ?? new Set<string>()).add(point));
   }
 
@@ -121,7 +121,9 @@ export class FailedReadings {
 
   private termsNow(rule: Rule, state: Scope): string {
     const scope = this.withLastNumbers(rule, state);
-    return [...termsOf(rule.condition)].map(({ node }) => Number(node.term.holds(scope))).join('');
+    return termsOf(rule.condition)
+      .map(({ node }) => Number(node.term.holds(scope)))
+      .join('');
   }
 
   /** The state as this rule would see it, had the readings not failed. */

@@ -36,7 +36,7 @@ function holdKeyword(kind: HoldKind, meaning: string, example: string): Keyword 
 
     action(reader) {
       reader.inHold = true;
-      const { points, valueFor, source, requireValue } = readOutputs(reader, name);
+      const outputs = readOutputs(reader, name);
       if (reader.inWhile && reader.seesFor())
         reader.fail(
           'in a WHILE rule a hold lasts as long as the state',
@@ -44,13 +44,19 @@ function holdKeyword(kind: HoldKind, meaning: string, example: string): Keyword 
         );
       const duration = reader.seesFor() && reader.takeWord('FOR') ? readDuration(reader) : undefined;
       reader.inHold = false;
-      for (const { point } of points) reader.use(holdSubject(kind, point), 'raises', 'ON');
+      for (const { point } of outputs.points) reader.use(holdSubject(kind, point), 'raises', 'ON');
       return (host) => {
         const durationMs = duration && millisecondsOf(duration, host);
         if (duration && durationMs === undefined) return;
-        for (const output of points)
-          host.tell(HOLDS, { ...output, kind, value: valueFor(output, host), source, durationMs });
-        requireValue(host);
+        for (const output of outputs.points)
+          host.tell(HOLDS, {
+            ...output,
+            kind,
+            value: outputs.valueFor(output, host),
+            source: outputs.source,
+            durationMs,
+          });
+        outputs.requireValue(host);
       };
     },
   };

@@ -21,16 +21,16 @@ export const io: Keyword = {
   term: (reader) => readStateTerm(reader, readWatchedPoint(reader)),
 
   action(reader) {
-    const { points, valueFor, source, requireValue } = readOutputs(reader, 'IO');
+    const outputs = readOutputs(reader, 'IO');
     return (host) => {
-      for (const output of points)
+      for (const output of outputs.points)
         host.tell(POINT_WRITES, {
           spelled: output.spelled,
           point: output.point,
-          value: valueFor(output, host),
-          source,
+          value: outputs.valueFor(output, host),
+          source: outputs.source,
         });
-      requireValue(host);
+      outputs.requireValue(host);
     };
   },
 

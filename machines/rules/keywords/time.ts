@@ -30,6 +30,6 @@ export const time: Keyword = {
     const { constant } = value;
     if (operator !== '=' && constant !== undefined && !['0', '2359'].some((end) => compare(end, operator, constant)))
       reader.warn(start, `TIME ${operator} ${constant} never holds`, 'a day runs from 0000 to 2359');
-    return { ...term, momentary: operator === '=' };
+    return Object.assign(term, { momentary: operator === '=' });
   },
 };
