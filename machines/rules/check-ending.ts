@@ -47,6 +47,7 @@ function unguardedPoints(ruleSet: RuleSet, subjects: readonly string[]): string[
 
 /** A sensor that only shifts a setpoint takes the cut-off with it when it dies. */
 function sideInput(rule: WhileRule, { ruleSet, pointSettings }: Site): Finding | undefined {
+  if (ruleSet.derivations.length === 0) return undefined;
   const named = new Set(namedBy(rule));
   for (const {
     node: { term, start },

@@ -12,11 +12,13 @@ const ENDS_IN_SUM = /^([^*+]+)([-+*/])(\d+(?:\.\d+)?|\$[\p{L}\p{N}_]+!?)$/u;
 export function doubtfulNames(site: Site, devices: readonly string[]): Finding[] {
   const { ruleSet } = site;
   const declared = new DeclaredPoints(site, devices);
-  const awaited = new Set(
-    ruleSet.all.flatMap((rule) => termsOf(rule.condition).map(({ node }) => node.term.subjects[0])),
-  );
-  const isKnown = (name: string): boolean =>
-    awaited.has(pointSubject(name)) || ruleSet.writes(pointSubject(name)) || declared.has(name);
+  let awaited: Set<string> | undefined;
+  function isKnown(name: string): boolean {
+    awaited ??= new Set(
+      ruleSet.all.flatMap((rule) => termsOf(rule.condition).map(({ node }) => node.term.subjects[0])),
+    );
+    return awaited.has(pointSubject(name)) || ruleSet.writes(pointSubject(name)) || declared.has(name);
+  }
 
   function sumInName(name: string): Diagnostic | undefined {
     const [, point, operator = '', operand = ''] = ENDS_IN_SUM.exec(name) ?? [];
@@ -43,12 +45,17 @@ export function doubtfulNames(site: Site, devices: readonly string[]): Finding[]
   }
 
   const verdicts = new Map<string, Diagnostic | undefined>();
-  return ruleSet.all.flatMap((rule) => {
-    const names = new Set(rule.uses.flatMap(({ subject }) => (isPointSubject(subject) ? pointOf(subject) : [])));
-    return [...names].flatMap((name) => {
-      if (!verdicts.has(name)) verdicts.set(name, judge(name));
-      const verdict = verdicts.get(name);
-      return verdict ? findingAt(rule, Math.max(0, rule.text.toLowerCase().indexOf(name)), verdict) : [];
-    });
-  });
+  const findings: Finding[] = [];
+  for (const rule of ruleSet.all) {
+    let named: Set<string> | undefined;
+    for (const { subject } of rule.uses) {
+      if (!isPointSubject(subject) || named?.has(subject)) continue;
+      if (!verdicts.has(subject)) verdicts.set(subject, judge(pointOf(subject)));
+      const verdict = verdicts.get(subject);
+      if (!verdict) continue;
+      (named ??= new Set()).add(subject);
+      findings.push(findingAt(rule, Math.max(0, rule.text.toLowerCase().indexOf(pointOf(subject))), verdict));
+    }
+  }
+  return findings;
 }

@@ -16,10 +16,11 @@ const at = (rule: AnyRule, word: string, diagnostic: Diagnostic): Finding =>
 
 /** The datapoints that a WHILE rule names after this keyword. */
 function pointsAfter(keyword: string, { branches }: WhileRule): Set<string> {
-  const targets = [...branches.active.actions, ...branches.inactive.actions].flatMap(({ targets = [] }) => targets);
-  return new Set(
-    targets.flatMap((target) => (target.startsWith(`${keyword} `) ? target.slice(keyword.length + 1) : [])),
-  );
+  const [prefix, points] = [`${keyword} `, new Set<string>()];
+  for (const { actions } of [branches.active, branches.inactive])
+    for (const { targets = [] } of actions)
+      for (const target of targets) if (target.startsWith(prefix)) points.add(target.slice(prefix.length));
+  return points;
 }
 
 function* changedDefinitions(ruleSet: RuleSet): Generator<Finding> {
@@ -36,7 +37,8 @@ function* changedDefinitions(ruleSet: RuleSet): Generator<Finding> {
         );
     }
     if (rule.kind === 'LET' || rule.kind === 'DEFAULT') continue;
-    for (const subject of new Set(rule.uses.flatMap(({ subject, role }) => (role === 'reads' ? [] : subject)))) {
+    const changed = rule.uses.filter(({ subject, role }) => role !== 'reads' && ruleSet.derivationOf(subject));
+    for (const subject of new Set(changed.map((use) => use.subject))) {
       const id = ruleSet.derivationOf(subject)?.rule.id;
       const hint = 'change one of its operands, or use another variable';
       if (id !== undefined)
@@ -49,7 +51,7 @@ function* changedDefinitions(ruleSet: RuleSet): Generator<Finding> {
   }
 }
 
-function* sharedOutputs({ all, whileRules, scripts }: RuleSet): Generator<Finding> {
+function* sharedOutputs({ whileRules }: RuleSet): Generator<Finding> {
   const writers = new Map<string, WhileRule>();
   for (const rule of whileRules) {
     for (const point of pointsAfter('IO', rule)) {
@@ -64,6 +66,11 @@ function* sharedOutputs({ all, whileRules, scripts }: RuleSet): Generator<Findin
         );
     }
   }
+}
+
+function* lastingLocks({ all, whileRules, scripts }: RuleSet): Generator<Finding> {
+  const locking = whileRules.filter(({ uses }) => uses.some(({ subject }) => subject.startsWith('LOCK ')));
+  if (locking.length === 0) return;
   // A hold notes its datapoint as written too, so only what is left over counts.
   const plainWrites = new Map<string, number>();
   for (const { subject, role } of all.flatMap(({ uses }) => uses)) {
@@ -71,7 +78,7 @@ function* sharedOutputs({ all, whileRules, scripts }: RuleSet): Generator<Findin
     if (keyword)
       plainWrites.set(point, (plainWrites.get(point) ?? 0) + (keyword === 'IO' || keyword === 'USER' ? 1 : -1));
   }
-  for (const rule of whileRules) {
+  for (const rule of locking) {
     for (const point of pointsAfter('LOCK', rule)) {
       if ((plainWrites.get(point) ?? 0) > 0 || scripts?.mayWrite(pointSubject(point))) continue;
       const hint = `to put it back, add ELSE IO ${point} = …`;
@@ -118,6 +125,7 @@ function* thresholdPairs({ rules }: RuleSet): Generator<Finding> {
 
 /** Built-ins that only an event gives a value, or that change too often to be followed. */
 function idleBuiltIn(rule: AnyRule): Finding | undefined {
+  if (!rule.text.includes('$')) return undefined;
   const timed = rule.timedTerms.flatMap(({ operand }) => subjectsOf(operand));
   const followed =
     rule.kind === 'WHILE'
@@ -142,7 +150,7 @@ function idleBuiltIn(rule: AnyRule): Finding | undefined {
 /** A rule that is not active judges its UNTIL by a dead sensor's last value, which can keep `WHILE STALE p` from starting it. */
 function* blockedFallbacks(rule: WhileRule): Generator<Finding> {
   const { condition, until, timedTerms } = rule;
-  if (!until) return;
+  if (!until || !/STALE/i.test(rule.text)) return;
   const behindFor = (isAfter: boolean): Condition[] =>
     timedTerms.flatMap((term) => (term.afterUntil === isAfter ? term.operand : []));
   const ending = new Set([until, ...behindFor(true)].flatMap(subjectsOf));
@@ -177,7 +185,8 @@ function* repeatedByEach(all: readonly AnyRule[]): Generator<Finding> {
 export function standingTraps(ruleSet: RuleSet): Finding[] {
   return [
     ...changedDefinitions(ruleSet),
-    ...(ruleSet.whileRules.length > 0 ? sharedOutputs(ruleSet) : []),
+    ...sharedOutputs(ruleSet),
+    ...lastingLocks(ruleSet),
     ...ruleSet.whileRules.flatMap((rule) => [...blockedFallbacks(rule)]),
     ...thresholdPairs(ruleSet),
     ...ruleSet.all.flatMap((rule) => idleBuiltIn(rule) ?? []),

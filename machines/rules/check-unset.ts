@@ -7,6 +7,7 @@ import { compare, toNumber } from './comparison.js';
 import { type Condition, joinedBy, type TermNode, termsOf } from './condition.js';
 import type { RuleSet } from './rule-set.js';
 import { findingAt, type Rule } from './rule.js';
+import { isVariableSubject } from './subjects.js';
 import { VariableFlow } from './variable-flow.js';
 
 /** Comparing every pair in a file of very long conditions would hold a start up. */
@@ -54,6 +55,7 @@ function* guardsOf(condition: Condition, beside: readonly Term[] = []): Generato
 }
 
 export function unsetVariables(ruleSet: RuleSet): Finding[] {
+  if (!ruleSet.all.some(({ uses }) => uses.some(({ subject }) => isVariableSubject(subject)))) return [];
   const flow = new VariableFlow(ruleSet);
   const usages = new Map<string, Usage>();
   const isDoubtful = (subject: string): boolean => flow.isOwn(subject) && !flow.unasked.has(subject);

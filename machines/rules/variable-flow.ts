@@ -19,7 +19,9 @@ const comesUnasked = ({ subjects: [subject], transient }: Term): boolean =>
 const writesOf = (rule: AnyRule): Use[] => rule.uses.filter(({ role }) => role !== 'reads');
 
 const plainTerms = (rule: AnyRule): Term[] =>
-  termsOf(rule.condition).flatMap(({ node, negated }) => (negated ? [] : node.term));
+  termsOf(rule.condition)
+    .filter(({ negated }) => !negated)
+    .map(({ node }) => node.term);
 
 /** For each subject, a value that is written to it; undefined where there are several, or it is not fixed. */
 type Written = ReadonlyMap<string, string | undefined>;
@@ -39,6 +41,8 @@ export class VariableFlow {
       const writes = writesOf(rule);
       for (const use of writes) fileUnder(this.writes, use.subject, use);
       for (const subject of new Set(writes.map((use) => use.subject))) fileUnder(this.writers, subject, rule);
+      // Only an ordinary rule waits for anything: see `spread`.
+      if (rule.kind !== undefined) continue;
       for (const subject of new Set(plainTerms(rule).flatMap((term) => term.subjects)))
         fileUnder(this.watchers, subject, rule);
     }

@@ -52,7 +52,7 @@ export class DeclaredPoints {
 
   /** The declared name that an undeclared one is a slip for. Digits are never slips: `light.2` is not `light.1`. */
   meantBy(name: string): string | undefined {
-    if (this.has(name)) return undefined;
+    if (this.wordsByKey.size + this.byLetters.size === 0 || this.has(name)) return undefined;
     const server = name.slice(0, name.indexOf('.') + 1);
     for (const { 0: typed, index } of name.matchAll(WORD)) {
       for (const word of index < server.length

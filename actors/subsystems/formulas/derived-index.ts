@@ -26,6 +26,7 @@ function serverOf(subject: string): string | undefined {
 export class DerivedIndex {
   readonly bySubject = new Map<string, IndexedDerivation>();
   readonly byTrigger = new SetMap<string, IndexedDerivation>();
+  private readonly singleServers = new Map<string, ReadonlySet<string>>();
 
   constructor(derivations: readonly Derivation[]) {
     for (const [position, derivation] of derivations.entries()) {
@@ -43,9 +44,17 @@ export class DerivedIndex {
   }
 
   /** The servers whose datapoints these subjects name, also through a LET or a FOR. */
-  serversOf(subjects: readonly string[]): Set<string> {
-    return new Set(
-      subjects.flatMap((subject) => serverOf(subject) ?? [...(this.bySubject.get(subject)?.servers ?? [])]),
-    );
+  serversOf(subjects: readonly string[]): ReadonlySet<string> {
+    const servers = new Set<string>();
+    for (const subject of subjects) {
+      const own = serverOf(subject);
+      for (const server of own === undefined ? (this.bySubject.get(subject)?.servers ?? []) : [own])
+        servers.add(server);
+    }
+    // Nearly all name one server, and share its set.
+    const [only] = servers;
+    if (only === undefined || servers.size > 1) return servers;
+    if (!this.singleServers.has(only)) this.singleServers.set(only, servers);
+    return this.singleServers.get(only) ?? servers;
   }
 }

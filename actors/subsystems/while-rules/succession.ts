@@ -1,4 +1,5 @@
 import { ALARM_PREFIX } from '../../../machines/alarms/addresses.js';
+import { fileUnder } from '../../../machines/common/lists.js';
 import { SetMap } from '../../../machines/common/set-map.js';
 import { type ActionList, type CompiledAction, keyOfRule, type WhileRule } from '../../../machines/rules/rule.js';
 import type { WhileContext } from '../../../machines/while-rules/while-machine.js';
@@ -26,18 +27,24 @@ export function pairByText(
   stored: ReadonlyMap<string, WhileContext>,
 ): Map<WhileRule, string> {
   const pairs = new Map<WhileRule, string>();
-  const taken = new Set<string>();
-  for (const keyOf of [(text: string, id: string) => `${id} ${text}`, (text: string) => keyOfRule({ text })]) {
-    const free = new SetMap<string, string>();
-    for (const [name, { text, rule }] of stored) if (!taken.has(name)) free.add(keyOf(text, rule), name);
-    for (const rule of rules.filter((each) => !pairs.has(each))) {
-      const key = keyOf(rule.text, rule.id);
-      const [name] = free.get(key);
-      if (name === undefined) continue;
-      free.delete(key, name);
-      taken.add(name);
-      pairs.set(rule, name);
-    }
+  const byPlace = new Map<string, string[]>();
+  for (const [name, { rule }] of stored) fileUnder(byPlace, rule, name);
+  for (const rule of rules) {
+    const names = byPlace.get(rule.id) ?? [];
+    const index = names.findIndex((name) => stored.get(name)?.text === rule.text);
+    for (const name of index < 0 ? [] : names.splice(index, 1)) pairs.set(rule, name);
+  }
+  if (pairs.size === rules.length) return pairs;
+
+  const taken = new Set(pairs.values());
+  const free = new SetMap<string, string>();
+  for (const [name, context] of stored) if (!taken.has(name)) free.add(keyOfRule(context), name);
+  for (const rule of rules.filter((each) => !pairs.has(each))) {
+    const key = keyOfRule(rule);
+    const [name] = free.get(key);
+    if (name === undefined) continue;
+    free.delete(key, name);
+    pairs.set(rule, name);
   }
   return pairs;
 }

@@ -81,9 +81,12 @@ export class WhileActors implements Subsystem {
   /** The oldest first. */
   private stored(): Map<string, WhileContext> {
     const names = this.actors.names().sort((a, b) => Number(a) - Number(b));
-    return new Map(
-      names.flatMap((name) => [this.actors.get(name)].flatMap((each) => (each ? [[name, each.context] as const] : []))),
-    );
+    const contexts = new Map<string, WhileContext>();
+    for (const name of names) {
+      const context = this.actors.get(name)?.context;
+      if (context) contexts.set(name, context);
+    }
+    return contexts;
   }
 
   /** The rules of the actors that have no pair, from their stored text. */

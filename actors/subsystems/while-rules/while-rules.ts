@@ -5,6 +5,7 @@ import { attemptSubject } from '../../../machines/connections/addresses.js';
 import { type HoldKind, holdSubject } from '../../../machines/holds/addresses.js';
 import { subjectsOf } from '../../../machines/rules/condition.js';
 import { parseStoredRule } from '../../../machines/rules/parse.js';
+import type { RuleSet } from '../../../machines/rules/rule-set.js';
 import { namedBy, type WhileRule } from '../../../machines/rules/rule.js';
 import { isPointSubject, pointOf } from '../../../machines/rules/subjects.js';
 import type { WhileEvent } from '../../../machines/while-rules/while-machine.js';
@@ -55,6 +56,8 @@ function precedenceOf({ uses }: WhileRule): number {
 /** Evaluates each WHILE rule when something that it names changes, and runs the branch of the state that it enters. */
 export class WhileRules implements Subsystem, StateFollower {
   private byTrigger = new SetMap<string, Running>();
+  private followed: RuleSet | undefined;
+  private running: Running[] = [];
   private dirty = new Map<Running, Cause>();
   private endings: (() => void)[] = [];
   /** The actors that only a stale datapoint keeps active. Each has been logged once. */
@@ -111,8 +114,14 @@ export class WhileRules implements Subsystem, StateFollower {
     const { whileActors, derived } = this.parts;
     const { size } = whileActors.rules;
     if (size + this.endings.length > 0) this.core.rules.follow(this);
+    // A start loads the very site with which the core was restored.
+    const isAsBefore = ({ name, rule }: Running): boolean => whileActors.rules.get(name) === rule;
+    const { ruleSet } = this.core.site;
+    if (this.followed === ruleSet && this.running.length === size && this.running.every(isAsBefore))
+      return this.running;
+    this.followed = ruleSet;
     this.byTrigger = new SetMap();
-    return [...whileActors.rules].map(([name, rule], position) => {
+    this.running = [...whileActors.rules].map(([name, rule], position) => {
       const named = namedBy(rule);
       const running = {
         name,
@@ -121,13 +130,12 @@ export class WhileRules implements Subsystem, StateFollower {
         order: precedenceOf(rule) * size + position,
       };
       // A first value behind a FOR changes nothing that the rule names, yet may decide it.
-      const triggers = [
-        ...triggersOf([...named, ...this.valuesNamedBy(rule)]),
-        ...[...running.servers].map(attemptSubject),
-      ];
-      for (const trigger of triggers) this.byTrigger.add(trigger, running);
+      for (const trigger of triggersOf(rule.timedTerms.length > 0 ? [...named, ...this.valuesNamedBy(rule)] : named))
+        this.byTrigger.add(trigger, running);
+      for (const server of running.servers) this.byTrigger.add(attemptSubject(server), running);
       return running;
     });
+    return this.running;
   }
 
   /** The subjects of its first condition, with those behind each FOR in place of that. */
