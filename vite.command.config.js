@@ -9,7 +9,6 @@ const COMPILED = here('dist/');
 const OUT = here('dist/command');
 
 const NATIVE = ['better-sqlite3'];
-/** Of iconv-lite, only the tables wait to be asked for. */
 const LOADED_ON_DEMAND = [
   ...['acorn', 'iconv-lite', 'nodemailer', 'pino', 'prom-client', 'ws'],
   ...['@bacnet-js/client', '@zip.js/zip.js', 'csv-parse', 'saxes'],
@@ -35,10 +34,49 @@ const noDebug = {
   load: (id) => (id === '\0no-debug.cjs' ? 'const silent = () => {}; module.exports = () => silent;' : undefined),
 };
 
+const MQTT_STAND_INS = {
+  mqtt: `exports.MqttClient = require(${JSON.stringify(here('node_modules/mqtt/build/lib/client.js'))}).default;`,
+  'worker-timers': '',
+};
+
+/** The driver opens its own sockets, so of mqtt.js it needs the client alone: no websocket, SOCKS or browser's timers. */
+const mqttClientAlone = {
+  name: 'mqtt-client-alone',
+  enforce: 'pre',
+  resolveId: (id) => (Object.hasOwn(MQTT_STAND_INS, id) ? `\0only-${id}.cjs` : undefined),
+  load: (id) => MQTT_STAND_INS[/^\0only-(.*)\.cjs$/.exec(id)?.[1]],
+};
+
+/** V8 keeps each file's text, at two bytes a character if a single one lies beyond Latin-1. */
+const narrowText = {
+  name: 'narrow-text',
+  generateBundle(_, files) {
+    const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+    for (const chunk of Object.values(files).filter(({ type }) => type === 'chunk')) {
+      if (/\\[\u0100-\uffff]|String\.raw`[^`]*[\u0100-\uffff]/.test(chunk.code)) continue;
+      chunk.code = chunk.code.replace(/[\u0100-\uffff]/g, escaped);
+    }
+  },
+};
+
+/** Which of our modules and which libraries each file holds, so that what a site loads can be told. */
+const contents = {
+  name: 'contents',
+  generateBundle(_, files) {
+    const held = ({ modules }) =>
+      Object.entries(modules).flatMap(([id, { renderedLength }]) =>
+        renderedLength > 0 && !id.startsWith('\0') ? relative(here('.'), id) : [],
+      );
+    const chunks = Object.values(files).filter(({ type }) => type === 'chunk');
+    const source = JSON.stringify(Object.fromEntries(chunks.map((chunk) => [chunk.fileName, held(chunk)])));
+    this.emitFile({ type: 'asset', fileName: 'contents.json', source });
+  },
+};
+
 export default defineConfig({
   root: here('.'),
   publicDir: false,
-  plugins: [keepPlaces, noDebug],
+  plugins: [keepPlaces, noDebug, mqttClientAlone, narrowText, contents],
   ssr: { noExternal: true, external: [...NATIVE, ...LOADED_ON_DEMAND, ...NEVER_LOADED] },
   build: {
     ssr: here('dist/api/cli/main.js'),

@@ -1,9 +1,10 @@
 import { join } from 'node:path';
 import { realClock } from '../../actors/runtime/clock.js';
 import { scrub } from '../../actors/runtime/deployment.js';
-import { Camera } from '../../drivers/cameras/camera.js';
+import type { Camera } from '../../drivers/cameras/camera.js';
 import { CAMERA_VIEWS } from '../../machines/cameras/addresses.js';
 import { cameraStatus } from '../../machines/cameras/subjects.js';
+import { messageOf } from '../../machines/common/text.js';
 import type { CameraConfig } from '../../machines/site/sections/cameras.js';
 import type { Controller } from '../controller/controller.js';
 
@@ -13,8 +14,8 @@ function setViewed({ runtime }: Controller, camera: string, isViewed: boolean): 
   runtime?.submit({ type: 'message', to: CAMERA_VIEWS.name, message: { camera, isViewed } });
 }
 
-function openCamera(controller: Controller, name: string, config: CameraConfig): Camera {
-  return new Camera(config, {
+function openCamera(Driver: typeof Camera, controller: Controller, name: string, config: CameraConfig): Camera {
+  return new Driver(config, {
     clock: realClock,
     siteFolder: controller.site.folder,
     folder: join(controller.data.folder, FRAMES_FOLDER, name),
@@ -25,10 +26,10 @@ function openCamera(controller: Controller, name: string, config: CameraConfig):
 }
 
 /** The site's cameras by name, kept in step with site.yaml and with what the core wants recorded. */
-export function runCameras(controller: Controller): ReadonlyMap<string, Camera> {
+export async function runCameras(controller: Controller): Promise<ReadonlyMap<string, Camera>> {
   const cameras = new Map<string, Camera>();
   const follow = (): void => cameras.forEach((camera) => camera.follow());
-  const configure = (): void => {
+  const configure = (Driver: typeof Camera): void => {
     const declared = new Map(Object.entries(controller.site.config.cameras));
     for (const [name, camera] of cameras) {
       if (declared.has(name)) continue;
@@ -39,13 +40,23 @@ export function runCameras(controller: Controller): ReadonlyMap<string, Camera> 
     for (const [name, config] of declared) {
       const camera = cameras.get(name);
       if (camera) camera.config = config;
-      else cameras.set(name, openCamera(controller, name, config));
+      else cameras.set(name, openCamera(Driver, controller, name, config));
     }
     controller.off('released', follow);
     if (cameras.size > 0) controller.on('released', follow);
   };
-  configure();
-  controller.on('reloaded', configure);
+  // A site without cameras does not load their driver.
+  let Driver: typeof Camera | undefined;
+  const keepInStep = async (): Promise<void> => {
+    if (Object.keys(controller.site.config.cameras).length > 0)
+      Driver ??= (await import('../../drivers/cameras/camera.js')).Camera;
+    if (Driver && controller.health.state !== 'stopping') configure(Driver);
+  };
+  await keepInStep();
+  controller.on(
+    'reloaded',
+    () => void keepInStep().catch((error: unknown) => controller.log('error', `internal error: ${messageOf(error)}`)),
+  );
   controller.onStop(() => cameras.forEach((camera) => camera.close()));
   return cameras;
 }

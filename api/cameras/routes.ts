@@ -36,8 +36,8 @@ function recordingsOf(frames: readonly StoredFrame[]): object[] {
   return [...recordings].map(([id, sum]) => ({ id, ...sum, from: isoTime(sum.from), to: isoTime(sum.to) })).reverse();
 }
 
-export function attach(controller: Controller): void {
-  const cameras = runCameras(controller);
+export async function attach(controller: Controller): Promise<void> {
+  const cameras = await runCameras(controller);
   const { app } = controller.web;
   const find = (given: string): { name: string; camera: Camera } => {
     const name = given.toLowerCase();

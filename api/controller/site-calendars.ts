@@ -2,7 +2,6 @@ import { isDeepStrictEqual } from 'node:util';
 import { Mutex } from 'async-mutex';
 import type { CalendarOffer, CalendarSupply } from '../../actors/runtime/calendar-offers.js';
 import { scrub } from '../../actors/runtime/deployment.js';
-import { readInWorker } from '../../drivers/calendars/in-worker.js';
 import { refusal, type CalendarJob, type CalendarReading, type CalendarYears } from '../../drivers/calendars/job.js';
 import { dayOf, yearOf } from '../../machines/calendar/dates.js';
 import type { Finding } from '../../machines/common/findings.js';
@@ -142,6 +141,7 @@ export class SiteCalendars implements CalendarSupply {
     const { country, region, types, match, except } = calendars[name] ?? {};
     const job = { country, region, types, match, except, text, timezone, years: this.years };
     const last = this.good.get(name);
+    const { readInWorker } = await import('../../drivers/calendars/in-worker.js');
     const reading = last && isDeepStrictEqual(last.job, job) ? last.reading : await readInWorker(job);
     if (reading.events) this.good.set(name, { job, reading });
     return reading;

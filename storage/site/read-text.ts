@@ -1,8 +1,12 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
-import iconv from 'iconv-lite';
+import { createRequire } from 'node:module';
+import type Iconv from 'iconv-lite';
 import { messageOf } from '../../machines/common/text.js';
 import { UserError } from '../../machines/common/user-error.js';
+
+/** Loaded with the first file that is not UTF-8. */
+const iconv = (): typeof Iconv => createRequire(import.meta.url)('iconv-lite') as typeof Iconv;
 
 const MARKS: readonly (readonly [hex: string, encoding: string])[] = [
   ['fffe0000', 'utf-32le'],
@@ -39,13 +43,13 @@ const UTF8_CHARACTER = /([\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-
 function decodeLine(line: string): string {
   const bytes = Buffer.from(line, 'latin1');
   if (isUtf8(bytes)) return bytes.toString('utf8');
-  const decode = (part: string, encoding: string): string => iconv.decode(Buffer.from(part, 'latin1'), encoding);
+  const decode = (part: string, encoding: string): string => iconv().decode(Buffer.from(part, 'latin1'), encoding);
   const parts = line.split(UTF8_CHARACTER);
   const strays = parts
     .filter((_, index) => index % 2 === 0)
     .join('')
     .replace(/[^\x80-\xff]/g, '').length;
-  if (strays >= parts.length >> 1) return iconv.decode(bytes, 'windows-1252');
+  if (strays >= parts.length >> 1) return iconv().decode(bytes, 'windows-1252');
   return parts.map((part, index) => decode(part, index % 2 === 0 ? 'windows-1252' : 'utf8')).join('');
 }
 
@@ -62,7 +66,7 @@ function decodeNarrow(bytes: Buffer): string {
 /** UTF-8 or UTF-16, with or without a byte-order mark, or Windows-1252. */
 export function decodeText(bytes: Buffer): string {
   const wide = wideEncoding(bytes);
-  const text = wide ? iconv.decode(bytes, wide) : decodeNarrow(bytes);
+  const text = wide ? iconv().decode(bytes, wide) : decodeNarrow(bytes);
   // DOS tools end a file with Ctrl-Z, and a power cut can pad one with zeros.
   let end = text.length;
   while (end > 0 && '\x1a\0'.includes(text.charAt(end - 1))) end--;
