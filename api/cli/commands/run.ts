@@ -1,6 +1,7 @@
 import type { Log } from '../../../actors/log.js';
 import { standardOutput } from '../../controller/log-output.js';
 import { untilSignalled, type SiteOptions } from '../conventions.js';
+import { keepHeapSmall } from '../small-heap.js';
 import { ignoreStraySignals } from '../signals.js';
 import { timesFor, timezoneOfFolder } from '../site-time.js';
 
@@ -23,6 +24,7 @@ export async function runSite(site: string, { data, port, host, json }: RunOptio
     json ? await jsonLog() : readableLog(undefined, await timesFor(process.stderr, () => timezoneOfFolder(site))),
   );
   const controller = await launch({ site, data, port, host, log });
+  keepHeapSmall();
   standardOutput('stdout').write(`ready ${controller.web.url}\n`);
   log('info', `stopping on ${await signalled}`);
   await controller.stop();
