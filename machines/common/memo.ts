@@ -1,5 +1,5 @@
 /** Remembers a function's results, and forgets them all once there are `size`. */
-export function memo<Result extends object | number, Key = number>(
+export function memo<Result extends object | number | string, Key = number>(
   size: number,
   compute: (key: Key) => Result,
 ): (key: Key) => Result {

@@ -7,8 +7,19 @@ export type Calculation = { readonly value: string } | { readonly fault: string 
 
 const SIGNIFICANT_DIGITS = 15;
 
+const MILLION = 1e6;
+
+/** Whether it has at most eight digits before the point and six after, as readings do. Whole millionths then hold it exactly. */
+const isShort = (number: number): boolean =>
+  Math.abs(number) < 1e8 && Math.round(number * MILLION) / MILLION === number;
+
+function decimalSum(a: number, b: number): number {
+  if (isShort(a) && isShort(b)) return (Math.round(a * MILLION) + Math.round(b * MILLION)) / MILLION;
+  return new Big(a).plus(b).toNumber();
+}
+
 export function formatNumber(number: number): string {
-  if (Number.isInteger(number) && Math.abs(number) < 1e15) return String(number);
+  if (isShort(number) || (Number.isInteger(number) && Math.abs(number) < 1e15)) return String(number);
   const digits = new Big(number.toPrecision(SIGNIFICANT_DIGITS));
   return Math.abs(digits.e) > 30 ? digits.toExponential() : digits.toFixed();
 }
@@ -18,9 +29,9 @@ function apply(a: number, operator: Arithmetic, b: number): number {
   const whole = Number.isInteger(a) && Number.isInteger(b);
   switch (operator) {
     case '+':
-      return whole ? a + b : new Big(a).plus(b).toNumber();
+      return whole ? a + b : decimalSum(a, b);
     case '-':
-      return whole ? a - b : new Big(a).minus(b).toNumber();
+      return whole ? a - b : decimalSum(a, -b);
     case '%':
       return whole ? a % b : new Big(a).mod(b).toNumber();
     case '*':
@@ -34,7 +45,11 @@ function apply(a: number, operator: Arithmetic, b: number): number {
 
 /** To 15 significant digits. Undefined for what is no number, such as the result of dividing by zero. */
 export const rounded = (number: number): number | undefined =>
-  Number.isFinite(number) ? Number(number.toPrecision(SIGNIFICANT_DIGITS)) + 0 : undefined;
+  isShort(number)
+    ? number + 0
+    : Number.isFinite(number)
+      ? Number(number.toPrecision(SIGNIFICANT_DIGITS)) + 0
+      : undefined;
 
 /** One step of a formula. */
 export function operate(a: number, operator: Arithmetic, b: number): number | undefined {

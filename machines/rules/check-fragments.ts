@@ -1,7 +1,9 @@
+import { memo } from '../common/memo.js';
 import { splitPoint, writeRefusal } from '../datapoints.js';
+import type { Report } from '../inputs.js';
 import { DeclaredPoints } from '../site/declared-points.js';
 import type { Site } from '../site/site.js';
-import { readFragment } from './fragments.js';
+import { type FragmentKind, plainReadings, readFragment } from './fragments.js';
 import { isPointSubject, pointOf, userSubject } from './subjects.js';
 
 // Slips in what a request or a scenario says. It is done as written, so only a warning can show them.
@@ -32,7 +34,23 @@ function slipInUserWrite(site: Site, subject: string, value: string | undefined)
   return table && (refusal === undefined ? slipInPoint(site, name) : `${name} was not written: ${refusal}`);
 }
 
-export function slipsIn(kind: 'event' | 'actions' | 'condition', text: string, site: Site): string[] {
+const MOST_READINGS_KEPT = 5000;
+
+/** A scenario gives the same readings again and again. */
+const slipsInReading = new WeakMap<Site, (reading: string) => string[]>();
+
+function areSound(readings: readonly Report[], site: Site): boolean {
+  const slips = slipsInReading.get(site) ?? memo(MOST_READINGS_KEPT, (text: string) => findSlips('event', text, site));
+  slipsInReading.set(site, slips);
+  return readings.every(({ point, value }) => slips(`IO ${point} = ${value}`).length === 0);
+}
+
+export function slipsIn(kind: FragmentKind, text: string, site: Site): string[] {
+  const readings = kind === 'event' ? plainReadings(text) : undefined;
+  return readings && areSound(readings, site) ? [] : findSlips(kind, text, site);
+}
+
+function findSlips(kind: FragmentKind, text: string, site: Site): string[] {
   const { checks, uses } = readFragment(kind, text);
   const findings = checks.flatMap(({ check }) => {
     const { severity, message = '', hint } = check(site) ?? {};

@@ -6,9 +6,27 @@ const LONG_INTEGER = /^-?\d{16,}$/;
 const isOn = (text: string): boolean => text.length === 2 && text.toLowerCase() === 'on';
 const isOff = (text: string): boolean => text.length === 3 && text.toLowerCase() === 'off';
 
+/** Nearly every value is a few digits with a sign and a point. Up to 15 digits, one division gives what `Number` does. */
+function plainNumber(text: string): number | undefined {
+  if (text.length > 15) return undefined;
+  const isNegative = text.charCodeAt(0) === 45;
+  let digits: number | undefined;
+  let divisor = 0;
+  for (let index = isNegative ? 1 : 0; index < text.length; index++) {
+    const digit = text.charCodeAt(index) - 48;
+    if (digit >= 0 && digit <= 9) {
+      digits = (digits ?? 0) * 10 + digit;
+      divisor *= 10;
+    } else if (text[index] === '.' && divisor === 0) divisor = 1;
+    else return undefined;
+  }
+  return digits === undefined ? undefined : (isNegative ? -digits : digits) / (divisor || 1);
+}
+
 /** The number that a value stands for: a trailing `%` is ignored, `on` is 1 and `off` is 0. */
 export function toNumber(text: string): number | undefined {
-  if (text.length > 400) return undefined;
+  const plain = plainNumber(text);
+  if (plain !== undefined || text.length > 400) return plain;
   const digits = NUMBER.exec(text)?.[1];
   if (digits === undefined) return isOn(text) ? 1 : isOff(text) ? 0 : undefined;
   const number = Number(digits);

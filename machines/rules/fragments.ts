@@ -6,6 +6,8 @@ import type { Behaviour } from '../behaviour.js';
 import { LIMITS } from '../common/limits.js';
 import { plainSpaces } from '../common/text.js';
 import { UserError } from '../common/user-error.js';
+import { REPORTS } from '../connections/addresses.js';
+import type { Report } from '../inputs.js';
 import type { Condition } from './condition.js';
 import { readActions, readCondition, readOutsideEvent } from './grammar.js';
 import type { Action } from './keyword.js';
@@ -33,8 +35,28 @@ function parseFragment<Result>(text: string, read: (reader: Reader) => Result, b
   }
 }
 
-export const parseEvent = (text: string, behaviour?: Behaviour): Action =>
-  parseFragment(text, readOutsideEvent, behaviour);
+const PLAIN_READING = /IO ([a-z\d_]+\.[a-z\d_./-]+) = (-?\d{1,20}(?:\.\d{1,20})?)(?:, (?!$)|$)/y;
+
+/** The readings of an event that is nothing but `IO k.a = 1, IO k.b = 2.5`. A scenario can hold millions, and they need no parser. */
+export function plainReadings(text: string): Report[] | undefined {
+  if (text.length > LIMITS.ruleLength) return undefined;
+  const readings: Report[] = [];
+  const points = new Set<string>();
+  for (PLAIN_READING.lastIndex = 0; readings.length === 0 || PLAIN_READING.lastIndex < text.length;) {
+    const found = PLAIN_READING.exec(text);
+    const point = found?.[1];
+    if (!point || point.length > LIMITS.nameLength || points.has(point)) return undefined;
+    points.add(point);
+    readings.push({ point, value: found[2] ?? '' });
+  }
+  return readings;
+}
+
+export function parseEvent(text: string, behaviour?: Behaviour): Action {
+  const readings = plainReadings(text);
+  return readings ? (host) => host.tell(REPORTS, readings) : parseFragment(text, readOutsideEvent, behaviour);
+}
+
 export const parseCondition = (text: string): Condition =>
   parseFragment(text, (reader) => {
     const condition = readCondition(reader);
@@ -48,8 +70,10 @@ export const parseActions = (id: string, text: string, behaviour?: Behaviour): A
     behaviour,
   );
 
+export type FragmentKind = 'event' | 'actions' | 'condition';
+
 /** The reader after a valid fragment, with all that it uses and the checks to make. */
-export function readFragment(kind: 'event' | 'actions' | 'condition', text: string): Reader {
+export function readFragment(kind: FragmentKind, text: string): Reader {
   const read = { event: readOutsideEvent, actions: readActions, condition: readCondition }[kind];
   return parseFragment(text, (reader) => read(reader) && reader);
 }

@@ -1,30 +1,17 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { simulate } from '../../api/index.js';
+import { schoolReadings } from './school-readings.js';
 import type { Files } from './sites.js';
 
 const FOLDER = join(import.meta.dirname, '../../examples/school');
 const STEP_MINUTES = 10;
-const ROOMS = Array.from({ length: 12 }, (_, index) => `c${index + 1}`);
 
 /** The example's files. Its mail relay and push server are left out, since no test starts them. */
 export function schoolFiles(): Files {
   const read = (name: string) => readFileSync(join(FOLDER, name), 'utf8');
   const files = Object.fromEntries(['events.txt', 'schedules.yaml', 'breaks.ics'].map((name) => [name, read(name)]));
   return { ...files, 'site.yaml': read('site.yaml').replace(/^# The relay[^]*/m, '') };
-}
-
-/** Made-up readings of every sensor at a time. Rooms swing around both set points, so that their valves switch. */
-export function schoolReadings(at: number) {
-  const wave = (hours: number, shift = 0) => Math.sin((at / (hours * 3_600_000) + shift) * 2 * Math.PI);
-  return [
-    ...ROOMS.map((room, index) => `IO k.${room}.temp = ${(18.5 + 3 * wave(24, -0.3) + wave(3, index / 7)).toFixed(1)}`),
-    ...ROOMS.map((room) => `IO k.${room}.window = 0`),
-    `IO k.outside = ${(3 + 4 * wave(24, -0.35)).toFixed(1)}`,
-    `IO k.wind = ${(4 + 2 * wave(5)).toFixed(1)}`,
-    `IO k.sun = ${Math.max(0, Math.round(50_000 * wave(24, -0.25)))}`,
-    `IO k.freezer = ${(-19 + wave(1.3)).toFixed(1)}`,
-  ].join(', ');
 }
 
 /** Gives a school's data folder a past of this many hours, up to now. */
