@@ -48,7 +48,10 @@ export interface StateView {
   readonly values: ReadonlyMap<string, string>;
   /** A subject's state, or a built-in such as `$TIME:H$`. */
   read(subject: string): string | undefined;
-  actors(): Iterable<ActorView>;
+  /** Those of these kinds, such as `timer`; with none given, all. */
+  actors(...kinds: string[]): Iterable<ActorView>;
+  /** Rises whenever an actor of these kinds comes, changes or goes. */
+  actorRevision(...kinds: string[]): number;
   server(name: string): ServerStatus;
   /** Whether a datapoint's value is only the last known: `STALE` holds, or its server is not online yet. */
   isStale(point: string): boolean;

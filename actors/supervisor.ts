@@ -123,8 +123,12 @@ export class Supervisor implements StateView {
     return this.subsystems.every(({ isWhole }) => isWhole !== false);
   }
 
-  *actors(): Iterable<ActorView> {
-    for (const set of this.core.actorSets) yield* set.views();
+  *actors(...kinds: string[]): Iterable<ActorView> {
+    for (const set of this.core.actorSets) if (kinds.length === 0 || kinds.includes(set.name)) yield* set.views();
+  }
+
+  actorRevision(...kinds: string[]): number {
+    return this.core.actorSets.reduce((sum, { name, revision }) => sum + (kinds.includes(name) ? revision : 0), 0);
   }
 
   read(subject: string): string | undefined {
@@ -149,7 +153,10 @@ export class Supervisor implements StateView {
   *stalePoints(): Iterable<string> {
     const exists = (point: string): boolean =>
       this.site.points.has(splitPoint(point).server) || this.values.has(pointSubject(point));
-    for (const point of this.datapoints.known()) if (this.isStale(point) && exists(point)) yield point;
+    const online = [...this.site.points.keys()].filter(
+      (server) => this.connections.snapshot(server)?.value === 'online',
+    );
+    for (const point of this.datapoints.suspects(online)) if (this.isStale(point) && exists(point)) yield point;
   }
 
   alarms(): AlarmView[] {

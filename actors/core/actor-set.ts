@@ -1,4 +1,11 @@
-import { createActor, type Actor, type AnyStateMachine, type EventFromLogic, type SnapshotFrom } from 'xstate';
+import {
+  createActor,
+  type Actor,
+  type AnyMachineSnapshot,
+  type AnyStateMachine,
+  type EventFromLogic,
+  type SnapshotFrom,
+} from 'xstate';
 import { backOff } from '../../machines/common/back-off.js';
 import { MINUTE_MS, SECOND_MS } from '../../machines/common/durations.js';
 import { messageOf } from '../../machines/common/text.js';
@@ -33,6 +40,8 @@ const ignore = { error: (): void => undefined };
 
 /** The root actors of one kind: it restores them, stores the changed ones, keeps their deadlines and restarts them. */
 export class ActorSet<Machine extends AnyStateMachine> {
+  /** Rises whenever a member comes, changes or goes. */
+  revision = 0;
   private readonly members = new Map<string, Member<Machine>>();
   private readonly table: StoredTable<StoredSnapshot>;
 
@@ -43,6 +52,10 @@ export class ActorSet<Machine extends AnyStateMachine> {
     core.actorSets.push(this);
     this.table = new StoredTable(core.rows, { ...kind, schema: storedSnapshot });
     for (const [name, snapshot] of this.table.all) this.restore(name, snapshot);
+  }
+
+  get name(): string {
+    return this.kind.name;
   }
 
   get size(): number {
@@ -81,6 +94,13 @@ export class ActorSet<Machine extends AnyStateMachine> {
     return member.actor.getSnapshot();
   }
 
+  /** As `send`, for a machine without eventless transitions. An event that it would ignore costs less. */
+  offer(name: string, event: EventFromLogic<Machine>): SnapshotFrom<Machine> | undefined {
+    const member = this.members.get(name);
+    if (!member || member.crash || this.core.watcher || this.takes(member, event)) return this.send(name, event);
+    return member.actor.getSnapshot();
+  }
+
   /** After a load that has changed the settings by which deadlines are worked out. */
   rearm(): void {
     for (const member of this.members.values()) this.arm(member);
@@ -92,9 +112,19 @@ export class ActorSet<Machine extends AnyStateMachine> {
     this.core.deadlines.clear(member.id);
     this.core.watcher?.removed(this.view(member));
     this.members.delete(name);
+    this.revision++;
     member.actor.stop();
     this.table.set(name, undefined);
     this.core.turn.commitBy(this.kind.priority ?? CommitPriority.now);
+  }
+
+  private takes({ actor }: Member<Machine>, event: EventFromLogic<Machine>): boolean {
+    try {
+      return (actor.getSnapshot() as AnyMachineSnapshot).can(event);
+    } catch {
+      // Sending it reports the fault, and restarts the actor.
+      return true;
+    }
   }
 
   private restore(name: string, snapshot: StoredSnapshot): void {
@@ -158,6 +188,7 @@ export class ActorSet<Machine extends AnyStateMachine> {
 
   private arm({ id, name, actor, crash, fire }: Member<Machine>): void {
     const { deadlines, timeline } = this.core;
+    this.revision++;
     const wake = this.kind.deadline(actor.getSnapshot(), name);
     if (!wake) return deadlines.clear(id);
     const isHeldBack = crash && wake.at - (wake.timeline === 'wall' ? timeline.now.offsetMs : 0) < crash.notBeforeMs;

@@ -20,7 +20,7 @@ export class Core {
   readonly deadlines = new Deadlines(() => this.timeline.now.offsetMs);
   readonly rules = new RuleRunner(this);
   /** Each set of actors adds itself. */
-  readonly actorSets: { views(): Iterable<ActorView> }[] = [];
+  readonly actorSets: { readonly name: string; readonly revision: number; views(): Iterable<ActorView> }[] = [];
   /** Set only while someone watches, since watching costs. */
   watcher: ActorWatcher | undefined;
   /** Set by the subsystem that keeps the datapoints. */

@@ -31,7 +31,7 @@ export function comingSchedules(site: Site, calendars: KnownCalendars, now: numb
 /** The timers or waits that one line of a rule file has set, as in an EACH, share the row of the earliest. */
 export function comingTimers(state: StateView): Coming[] {
   const rows = new Map<string, Coming>();
-  for (const { id, kind, name, snapshot, deadline: at } of state.actors()) {
+  for (const { id, kind, name, snapshot, deadline: at } of state.actors('timer', 'wait')) {
     if ((kind !== 'timer' && kind !== 'wait') || at === undefined) continue;
     const { rule } = snapshot.context as TimerContext;
     const line = /^.*?:\d+/.exec(rule)?.[0];

@@ -44,8 +44,7 @@ function* ofServers(state: StateView): Iterable<Found> {
 }
 
 function* ofLeaks(state: StateView): Iterable<Found> {
-  for (const { id, kind, name, snapshot } of state.actors()) {
-    if (kind !== 'leak' && kind !== 'drip') continue;
+  for (const { id, kind, name, snapshot } of state.actors('leak', 'drip')) {
     const about = { kind: 'leak', detail: null, actor: id, alarm: `${kind}.${name.toLowerCase()}` } as const;
     if (snapshot.value === 'leaking') yield { ...about, tone: 'bad', text: `The detector ${name} has found a leak` };
     if (snapshot.value === 'suspect') yield { ...about, tone: 'warn', text: `The detector ${name} suspects a leak` };
@@ -86,8 +85,8 @@ function* ofSensors(controller: Controller, state: StateView): Iterable<Found> {
 /** Shelving silences an alarm, and mends nothing. */
 function* ofShelved(state: StateView, found: readonly Found[]): Iterable<Found> {
   const listed = new Set(found.map(({ alarm }) => alarm));
-  for (const { kind, name, snapshot } of state.actors()) {
-    if (kind !== 'alarm' || snapshot.value !== 'shelved' || listed.has(name)) continue;
+  for (const { name, snapshot } of state.actors('alarm')) {
+    if (snapshot.value !== 'shelved' || listed.has(name)) continue;
     const { text, causes } = snapshot.context as AlarmContext;
     const detail = `The alarm ${name} is shelved, and its cause is still there`;
     if (causes.length > 0) yield { kind: 'shelved', tone: 'warn', text: text || name, detail };

@@ -60,22 +60,26 @@ function outlookOf(site: Site, calendars: KnownCalendars, now: number): Outlook 
 }
 
 interface Survey {
+  readonly state: StateView;
   readonly at: number;
   readonly timers: readonly Coming[];
+  /** What `timers` follows from. */
+  readonly timersKey: string;
   /** Each detector's state. */
   readonly leaks: ReadonlyMap<string, string>;
 }
 
-/** It looks at every actor, so it is made once a second at most, however many inputs come. */
+/** It is made once a second at most, however many inputs come, and looks at the timers only if one has changed. */
 const surveys = new WeakMap<Site, Survey>();
 
 function surveyOf(state: StateView): Survey {
   const [at, known] = [performance.now(), surveys.get(state.site)];
   if (known && at - known.at < SECOND_MS) return known;
   const leaks = new Map(Object.keys(state.site.config.leakDetectors).map((name) => [name, 'dry']));
-  for (const { kind, name, snapshot } of leaks.size > 0 ? state.actors() : [])
-    if (kind === 'leak') leaks.set(name, snapshot.value as string);
-  const survey = { at, timers: comingTimers(state), leaks };
+  for (const { name, snapshot } of state.actors('leak')) leaks.set(name, snapshot.value as string);
+  const timersKey = `${state.actorRevision('timer', 'wait')} ${state.lastInput.offsetMs}`;
+  const isAsBefore = known?.state === state && known.timersKey === timersKey;
+  const survey = { at, state, timers: isAsBefore ? known.timers : comingTimers(state), timersKey, leaks };
   surveys.set(state.site, survey);
   return survey;
 }

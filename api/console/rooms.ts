@@ -5,6 +5,10 @@ import { deviceOf, type SilenceOf } from './devices.js';
 import { collator, matcher } from './lists.js';
 
 const MOST_ROOMS_OFFERED = 1000;
+const FRESH_MS = 2000;
+/** On a large site, sorting for no known cause takes this much less of the time. */
+const REST_PER_SORT = 200;
+const LONGEST_FRESH_MS = 30_000;
 
 interface Entry {
   readonly point: string;
@@ -51,6 +55,7 @@ function sortedIntoRooms(catalogue: PointCatalogue): RoomEntries[] {
 /** A change of value moves nothing to another room, so the sorting is kept between answers. */
 export class Rooms {
   private rooms: readonly RoomEntries[] = [];
+  private freshUntil = 0;
   private madeFrom: readonly unknown[] = [];
 
   /** The rooms to choose from. */
@@ -82,10 +87,13 @@ export class Rooms {
 
   private current(catalogue: PointCatalogue): readonly RoomEntries[] {
     const { state, topology } = catalogue;
-    // The topology is read anew every two seconds, which also picks up what a driver has discovered.
-    const now = [state.site, topology, state.values.size];
-    if (now.some((each, index) => each !== this.madeFrom[index])) this.rooms = sortedIntoRooms(catalogue);
-    this.madeFrom = now;
+    const [sources, began] = [[state.site, topology, state.values.size], performance.now()];
+    if (began < this.freshUntil && sources.every((each, index) => each === this.madeFrom[index])) return this.rooms;
+    this.rooms = sortedIntoRooms(catalogue);
+    this.madeFrom = sources;
+    // A device may rename what it has announced, which only sorting anew shows.
+    this.freshUntil =
+      began + Math.min(Math.max(FRESH_MS, (performance.now() - began) * REST_PER_SORT), LONGEST_FRESH_MS);
     return this.rooms;
   }
 }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import type { StateView } from '../../actors/state-view.js';
 import { SECOND_MS } from '../../machines/common/durations.js';
@@ -100,7 +101,10 @@ export function catalogueOf(controller: Controller): PointCatalogue {
   let topology = topologies.get(controller);
   if (!topology || now - topology.readAt > TOPOLOGY_FRESH_MS) {
     const { devices } = readTopology(controller.site.folder);
-    topology = { readAt: now, devices: new Map(devices.map((device) => [device.point, device])) };
+    const read = new Map(devices.map((device) => [device.point, device]));
+    // The same map stands for an unchanged file, so that what was made from it can be kept.
+    const isAsBefore = isDeepStrictEqual([...read], [...(topology?.devices ?? [])]);
+    topology = { readAt: now, devices: topology && isAsBefore ? topology.devices : read };
     topologies.set(controller, topology);
   }
   return new PointCatalogue(controller.state, topology.devices);

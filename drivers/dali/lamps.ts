@@ -78,7 +78,8 @@ export class Lamps {
 
   /** Those that a frame to this target reaches. */
   in(target: GearTarget): Lamp[] {
-    return this.all.filter((lamp) => !lamp.isMissing && isIn(lamp, target));
+    const lamps = target.kind === 'gear' ? [this.at(target.number)] : this.all;
+    return lamps.filter((lamp): lamp is Lamp => lamp !== undefined && !lamp.isMissing && isIn(lamp, target));
   }
 
   nameOf(target: GearTarget): string {

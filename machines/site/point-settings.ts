@@ -11,6 +11,9 @@ interface Pattern {
   readonly settings: PointSettings;
 }
 
+const isConnection = (name: string): boolean =>
+  name.endsWith(CONNECTION_POINT) && splitPoint(name).point === CONNECTION_POINT;
+
 export function patternExpression(key: string): RegExp {
   // Splitting leaves the placeholders' names at the odd places.
   const parts = key.split(PLACEHOLDER);
@@ -42,7 +45,7 @@ export class PointSettingsTable {
   private readonly patterns: Pattern[] = [];
   private readonly known = new Map<string, PointSettings>();
   readonly hasAges: boolean;
-  private readonly hasNumbers: boolean;
+  readonly hasNumbers: boolean;
 
   constructor(points: Readonly<Record<string, PointSettings>>) {
     for (const [key, settings] of Object.entries(points)) {
@@ -75,20 +78,19 @@ export class PointSettingsTable {
 
   /** Whether a value says that the datapoint could not be measured. */
   isFailure(point: string, value: string): boolean {
-    return isFailureWord(value) || (this.isNumeric(point) && toNumber(value) === undefined);
+    return toNumber(value) === undefined && (isFailureWord(value) || this.isNumeric(point));
   }
 
   /** Whether a unit or decimals say that its value is a number. */
   isNumeric(point: string): boolean {
     if (!this.hasNumbers) return false;
     const { unit, decimals } = this.of(point);
-    return (unit ?? decimals) !== undefined && splitPoint(point).point !== CONNECTION_POINT;
+    return (unit ?? decimals) !== undefined && !isConnection(point);
   }
 
   maxAgeMs(point: string): number | undefined {
     // A server's `connection` changes or stays; it never reports, though a pattern may match it.
-    const minutes =
-      this.hasAges && splitPoint(point).point !== CONNECTION_POINT ? this.of(point).maxAgeMinutes : undefined;
+    const minutes = this.hasAges && !isConnection(point) ? this.of(point).maxAgeMinutes : undefined;
     return minutes === undefined ? undefined : Math.round(minutes * MINUTE_MS);
   }
 }

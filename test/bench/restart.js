@@ -65,7 +65,7 @@ async function secondsToRestart(site, { whileRules, inputs }) {
   await once(child, 'close');
   assert.equal(state.timers.length, TIMERS);
   assert.equal(
-    Object.entries(state.io).filter(([point, value]) => /valve/.test(point) && value === '1').length,
+    Object.entries(state.points).filter(([point, value]) => /valve/.test(point) && value === '1').length,
     whileRules,
   );
   assert.ok(state.seq > inputs);

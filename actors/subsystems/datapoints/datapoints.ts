@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { LIMITS } from '../../../machines/common/limits.js';
+import { memo } from '../../../machines/common/memo.js';
 import { listed, quote } from '../../../machines/common/text.js';
 import { connectionSubject, memorySubject, READ_FAILURES, REPORTS } from '../../../machines/connections/addresses.js';
 import { CONNECTION_POINT, isFailureWord, type PointSpec, splitPoint } from '../../../machines/datapoints.js';
@@ -19,6 +20,8 @@ const cause = z.enum(['tooOld', 'unreadable']);
 
 /** How a reading's event is raised: on a change, also without one, or not at all. */
 type Raising = 'change' | 'repeat' | 'anew' | 'never';
+
+const connectionOf = memo(1024, connectionSubject);
 
 /** The values that servers report, and whether each can still be believed. */
 export class Datapoints implements Subsystem {
@@ -65,13 +68,11 @@ export class Datapoints implements Subsystem {
 
   isStale(name: string): boolean {
     if (!this.core.has('stalePoints')) return false;
-    const { server, point } = splitPoint(name);
-    if (point !== CONNECTION_POINT && this.core.values.get(connectionSubject(server)) === 'offline') return true;
-    return (
-      this.awaitsReport(name) ||
-      this.failed.has(name) ||
-      this.lacksNumber(name, this.core.values.get(pointSubject(name)))
-    );
+    const { values, site } = this.core;
+    const connection = connectionOf(name.slice(0, name.indexOf('.')));
+    if (values.get(connection) === 'offline' && pointSubject(name) !== connection) return true;
+    if (this.awaitsReport(name) || this.failed.has(name)) return true;
+    return site.pointSettings.isNumeric(name) && this.lacksNumber(name, values.get(pointSubject(name)));
   }
 
   /** Whether even an unchanged value would be news. */
@@ -80,15 +81,31 @@ export class Datapoints implements Subsystem {
   }
 
   /** Those with a value, and those that the site expects one of. */
-  known(prefix = ''): Set<string> {
+  known(prefix = '', counts: (subject: string, value: string) => boolean = () => true): Set<string> {
     const { site, values } = this.core;
     const known = new Set<string>();
     const start = pointSubject(prefix);
-    for (const subject of values.all.keys()) if (subject.startsWith(start)) known.add(pointOf(subject));
+    values.all.forEach((value, subject) => {
+      if (subject.startsWith(start) && counts(subject, value)) known.add(pointOf(subject));
+    });
     const expected = [...site.pointSettings.exact.keys()].filter((point) => site.pointSettings.maxAgeMs(point));
     for (const points of [this.doubted.all.keys(), ...this.watched.values(), expected])
       for (const point of points) if (point.startsWith(prefix)) known.add(point);
     return known;
+  }
+
+  /** All that may be stale. An open console asks each second, so a sound value from an `online` server is passed over at a glance. */
+  suspects(online: readonly string[]): Set<string> {
+    const { site, values } = this.core;
+    const doubtful = new Set([...this.doubted.all.keys(), ...this.failed.points()].map(pointSubject));
+    const sound = new Set(online.filter((server) => values.get(connectionOf(server)) !== 'offline').map(pointSubject));
+    return this.known(
+      '',
+      (subject, value) =>
+        !sound.has(subject.slice(0, subject.indexOf('.'))) ||
+        doubtful.has(subject) ||
+        (site.pointSettings.hasNumbers && toNumber(value) === undefined),
+    );
   }
 
   /** Its `maxAgeMinutes`, if it is stale for having passed them with a sound value. */
@@ -220,8 +237,8 @@ export class Datapoints implements Subsystem {
 
   private announce(point: string): void {
     const { rules, site } = this.core;
-    if (site.ruleSet.watches(staleSubject(point)))
-      rules.set(staleSubject(point), this.staleState(point), CommitPriority.lazy);
+    const subject = staleSubject(point);
+    if (site.ruleSet.watches(subject)) rules.set(subject, this.staleState(point), CommitPriority.lazy);
   }
 
   private lacksNumber(point: string, value: string | undefined): boolean {

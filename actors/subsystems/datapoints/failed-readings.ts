@@ -40,6 +40,10 @@ export class FailedReadings {
     return this.failures.get(point)?.lastNumber;
   }
 
+  points(): Iterable<string> {
+    return this.failures.all.keys();
+  }
+
   has(point: string): boolean {
     return this.failures.get(point) !== undefined;
   }

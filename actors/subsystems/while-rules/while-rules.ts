@@ -157,7 +157,7 @@ export class WhileRules implements Subsystem, StateFollower {
     if (derived.awaitsAny(servers) || rules.cuts(cause)) return;
     const from = whileActors.stateOf(name);
     const evaluation = this.evaluation(rule, from);
-    const context = whileActors.actors.send(name, evaluation)?.context;
+    const context = whileActors.actors.offer(name, evaluation)?.context;
     const to = whileActors.stateOf(name);
     this.noteStuck(name, rule, to === 'active' && (evaluation.until?.holds ?? !evaluation.condition.holds));
     const editedText = context?.before ?? undefined;

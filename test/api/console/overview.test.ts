@@ -73,4 +73,7 @@ USER go : PROGRAMTIMER egg = SET 300`,
   await expect
     .poll(() => timers()?.map(({ name, repeats }) => `${name} ${repeats?.count}`))
     .toEqual(['egg undefined', 't20 19']);
+
+  await token.post('/api/actions', { actions: 'PROGRAMTIMER egg = CLEAR' });
+  await expect.poll(() => timers()?.map(({ name }) => name), { timeout: 15_000 }).toEqual(['t20']);
 });
