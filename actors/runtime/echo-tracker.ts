@@ -22,8 +22,10 @@ export class EchoTracker {
   private readonly writes = new Map<string, Write>();
   /** For recent echoes, by sequence number: a count shared with their chain. */
   private readonly chains = new Map<number, { echoes: number }>();
+  private sweptAtMs = 0;
 
   sent(point: string, command: Command, nowMs: number): void {
+    if (nowMs - this.sweptAtMs > ECHO_WINDOW_MS) this.forgetUnanswered(nowMs);
     const write = this.writes.get(point);
     if (write) {
       write.unanswered = nowMs - write.sentAtMs <= ECHO_WINDOW_MS ? write.unanswered + 1 : 1;
@@ -56,5 +58,11 @@ export class EchoTracker {
     return ++chain.echoes > MOST_ECHOES_IN_CHAIN
       ? { origin, depth: LIMITS.chainDepth, suspects: suspects ?? [rule] }
       : { origin, depth, suspects };
+  }
+
+  /** Many outputs never report, and each would keep its last command for good. */
+  private forgetUnanswered(nowMs: number): void {
+    this.sweptAtMs = nowMs;
+    for (const [point, { sentAtMs }] of this.writes) if (nowMs - sentAtMs > ECHO_WINDOW_MS) this.writes.delete(point);
   }
 }
