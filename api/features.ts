@@ -24,7 +24,7 @@ interface Feature {
   check?(site: LoadedSite): Promise<Finding[]>;
 }
 
-/** Every feature, in the order in which they attach and in which the help lists their commands. */
+/** Every feature, in the order in which they attach. */
 export const FEATURES: readonly Feature[] = [
   { commands: alarmCommands, attach: () => import('./alarms/index.js') },
   { commands: inspectorCommands, attach: () => import('./inspector/index.js') },

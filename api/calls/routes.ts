@@ -8,9 +8,10 @@ import { HTTP_ANSWER } from '../../machines/rules/scripts/callbacks.js';
 import type { Controller } from '../controller/controller.js';
 import { PLAIN_ANSWER, TRUSTED_CALL } from '../http/access.js';
 import { HttpError } from '../http/http-error.js';
+import { rawQuery } from '../http/read-request.js';
 
-function rawQuery({ url }: FastifyRequest): string {
-  const query = url.includes('?') ? url.slice(url.indexOf('?') + 1) : '';
+function boundedQuery(request: FastifyRequest): string {
+  const query = rawQuery(request);
   if (query.length > LONGEST_QUERY) throw new HttpError(414, `a query has at most ${LONGEST_QUERY} characters`);
   return query;
 }
@@ -33,7 +34,7 @@ export function attach(controller: Controller): void {
   const { app } = controller.web;
 
   app.get('/x/httpcall', TRUSTED_CALL, async (request, reply) => {
-    const value = rawQuery(request);
+    const value = boundedQuery(request);
     const subject = httpSubject(value);
     const { ruleSet } = controller.site.site;
     const answer = answerTo(
@@ -48,7 +49,7 @@ export function attach(controller: Controller): void {
   for (const path of ['/x/vcall', '/x/vcall/:from/:to']) {
     app.get<{ Params: { from?: string; to?: string } }>(path, TRUSTED_CALL, async (request, reply) => {
       // Exchanges send the + of an international number unescaped.
-      const query = new URLSearchParams(rawQuery(request).replaceAll('+', '%2B'));
+      const query = new URLSearchParams(boundedQuery(request).replaceAll('+', '%2B'));
       const subject = pbxSubject(phoneNumber(request.params.from ?? query.get('from'), 'from'));
       const value = phoneNumber(request.params.to ?? query.get('to'), 'to');
       await controller.request({ type: 'signal', subject, value, by: request.caller.name });

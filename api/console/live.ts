@@ -7,6 +7,7 @@ import { messageOf } from '../../machines/common/text.js';
 import type { Controller } from '../controller/controller.js';
 import type { Caller } from '../http/access.js';
 import { HttpError } from '../http/http-error.js';
+import { rawQuery } from '../http/read-request.js';
 import { HEARTBEAT_MS, type TopicAnswer, type Following, type Topic } from '../web/protocol.js';
 import type { Viewer, Pages } from './pages.js';
 import { isPersonal, TopicReader } from './topics.js';
@@ -56,7 +57,7 @@ export class Live {
 
   accept(request: IncomingMessage, stream: Duplex, head: Buffer, caller: Caller): void {
     if (this.clients.size >= MOST_CONSOLES) throw new HttpError(503, `${MOST_CONSOLES} consoles are open already`);
-    const session = sessionOf(caller, new URLSearchParams(request.url?.split('?')[1]).get('tab') ?? '');
+    const session = sessionOf(caller, new URLSearchParams(rawQuery(request)).get('tab') ?? '');
     this.server.handleUpgrade(request, stream, head, (socket) => {
       const fresh = { following: {}, has: new Map(), revision: '', isSending: false, sentAt: -Infinity };
       const client: Client = { caller, session, socket, heardAt: performance.now(), ...fresh };

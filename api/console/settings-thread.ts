@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
+import { Mutex } from 'async-mutex';
 import { HttpError } from '../http/http-error.js';
 import { answerJob, type SettingsAnswer, type SettingsJob } from './settings-job.js';
 
@@ -9,7 +10,7 @@ import { answerJob, type SettingsAnswer, type SettingsJob } from './settings-job
 const MOST_CHARACTERS_IN_PLACE = 16 * 1024;
 const MOST_JOBS = 4;
 
-let queue: Promise<unknown> = Promise.resolve();
+const thread = new Mutex();
 let jobs = 0;
 
 async function inWorker(job: SettingsJob): Promise<SettingsAnswer> {
@@ -32,7 +33,5 @@ export async function runSettingsJob(job: SettingsJob): Promise<SettingsAnswer> 
   if (jobs >= MOST_JOBS)
     throw new HttpError(429, `site.yaml is being read ${MOST_JOBS} times already; try again shortly`);
   jobs++;
-  const answer = queue.then(() => inWorker(job)).finally(() => jobs--);
-  queue = answer.catch(() => undefined);
-  return answer;
+  return thread.runExclusive(() => inWorker(job)).finally(() => jobs--);
 }

@@ -18,11 +18,16 @@ export interface Save {
   readonly edit: () => { readonly text: string; readonly what: string };
 }
 
-export function whyInactive({ runtime, health }: Controller): string | undefined {
+function whyInactive({ runtime, health }: Controller): string | undefined {
   if (runtime) return undefined;
   return health.state === 'standby'
     ? 'this controller is on standby; make the change on the active one'
     : `the controller is ${health.state}`;
+}
+
+export function requireActive(controller: Controller): void {
+  const inactive = whyInactive(controller);
+  if (inactive !== undefined) throw new HttpError(503, inactive);
 }
 
 export const whyLocked = (controller: Controller, name: string): string | undefined =>
@@ -38,8 +43,7 @@ export function describeChange(before: string, after: string): string {
 /** Saves a file of the site, and journals who did. The site's watcher then puts it in force, as after any save. */
 export async function saveEdit(controller: Controller, request: FastifyRequest, save: Save): Promise<string> {
   const { file, mostBytes } = save;
-  const inactive = whyInactive(controller);
-  if (inactive !== undefined) throw new HttpError(503, inactive);
+  requireActive(controller);
   try {
     if (file.version !== save.version) throw new EditConflict(file.name);
     const { text, what } = save.edit();

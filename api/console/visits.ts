@@ -19,18 +19,6 @@ export const sessionOf = ({ login, name }: Caller, tab: string): string =>
 export const sessionOfRequest = ({ caller, headers }: FastifyRequest): string =>
   sessionOf(caller, String(headers[TAB_HEADER] ?? ''));
 
-export const quotedLiteral = (text: string): string => `"${text.replaceAll('"', '"`"`"')}"`;
-
-/** Quotes text where a rule would have to. */
-function ruleLiteral(text: string): string {
-  return /^(?!io$|and$|or$)[\w.%-]+$/i.test(text) ? text : quotedLiteral(text);
-}
-
-export const userEvent = (name: string, value: string): VisitorInput => ({
-  type: 'event',
-  text: `USER ${ruleLiteral(name)}${value === '' ? '' : ` = ${ruleLiteral(value)}`}`,
-});
-
 /** Resolves once it is committed. */
 export async function raiseFrom(
   controller: Controller,

@@ -6,6 +6,7 @@ import { messageOf } from '../../machines/common/text.js';
 import type { Controller } from '../controller/controller.js';
 import { HttpError } from '../http/http-error.js';
 import { AttemptLimiter, isSameSecret } from '../http/passwords.js';
+import { rawQuery } from '../http/read-request.js';
 import { toolsAccess, type ToolsAccess } from './gateways.js';
 import { splice, TUNNEL_PATH, TUNNEL_PROTOCOL } from './tunnel-stream.js';
 
@@ -32,8 +33,8 @@ export function toolsTunnel(controller: Controller): void {
     throw new HttpError(403, 'there is no DUELUX server of that name with that toolspassword');
   };
 
-  controller.web.onUpgrade(TUNNEL_PATH, 'anyone', async ({ url = '', headers }, socket, head, caller) => {
-    const access = admit(new URLSearchParams(url.split('?')[1]).get('server') ?? '', headers.authorization);
+  controller.web.onUpgrade(TUNNEL_PATH, 'anyone', async (request, socket, head, caller) => {
+    const access = admit(new URLSearchParams(rawQuery(request)).get('server') ?? '', request.headers.authorization);
     if (tunnels.size >= MOST_TUNNELS) throw new HttpError(429, `${MOST_TUNNELS} tunnels are open already`);
     const gateway = connect({ host: access.host, port: access.port, noDelay: true, timeout: CONNECT_TIMEOUT_MS });
     gateway.on('timeout', () => gateway.destroy(new Error('it timed out')));

@@ -13,6 +13,9 @@ interface ExploreOptions extends Omit<ExploreJob, 'folder'> {
   readonly json?: boolean;
 }
 
+const unwritable = (output: string, error: unknown): UserError =>
+  new UserError(`--output ${output} cannot be written: ${messageOf(error)}`);
+
 /** Before the search, which may take an hour. */
 function requireUsable(output: string, site: string): void {
   // A scenario among the rule files would be read as rules, or replace them.
@@ -22,7 +25,7 @@ function requireUsable(output: string, site: string): void {
     if (statSync(output, { throwIfNoEntry: false })?.isDirectory()) throw new Error('it is a folder');
     accessSync(dirname(resolve(output)), constants.W_OK);
   } catch (error) {
-    throw new UserError(`--output ${output} cannot be written: ${messageOf(error)}`);
+    throw unwritable(output, error);
   }
 }
 
@@ -52,7 +55,7 @@ export async function exploreCommand(folder: string, { output, json, ...options 
   try {
     writeFileSync(output, report.finding.scenario);
   } catch (error) {
-    throw new UserError(`--output ${output} cannot be written: ${messageOf(error)}`);
+    throw unwritable(output, error);
   }
   console.error(`Wrote ${output}. It fails until the rules are mended: castellan simulate ${folder} ${output}`);
 }

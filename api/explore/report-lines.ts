@@ -5,7 +5,7 @@ const MOST_RULES_LISTED = 30;
 
 const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
 
-/** A report in words, for the terminal and the console alike. */
+/** A report in words, for the terminal. */
 export function* reportLines({ finding, tried, unreached, caveats, seed, people }: ExploreReport): Generator<string> {
   if (finding) {
     yield `${finding.rule} can be broken: ${finding.text}`;

@@ -1,32 +1,19 @@
 // What can be charted, and what a chart calls it.
 import { z } from 'zod';
-import { LIMITS } from '../../machines/common/limits.js';
 import { isPointSubject, isVariableSubject, pointOf } from '../../machines/rules/subjects.js';
 import { isExcluded } from '../../machines/trends/series.js';
 import type { PointCatalogue } from '../controller/point-catalogue.js';
 import { readBody } from '../http/read-request.js';
 import { MOST_CHART_POINTS, type ChartPoint, type Matches } from '../web/protocol.js';
 import { labelInRoom } from './logbook/wording.js';
+import { nameList } from './trend-charts.js';
 import { subjectsOf } from './trends.js';
 
 const MOST_FOUND = 60;
 
 const collator = new Intl.Collator('en', { numeric: true });
 
-/** One name a line. */
-export const chartNames = z
-  .string()
-  .transform((text) => text.split('\n'))
-  .pipe(
-    z
-      .array(
-        z
-          .string()
-          .min(1)
-          .max(2 * LIMITS.nameLength),
-      )
-      .max(MOST_CHART_POINTS),
-  );
+export const chartNames = nameList(MOST_CHART_POINTS);
 const asked = z.object({ names: chartNames.optional(), search: z.string().max(256).default('') });
 
 export function chartPoint(catalogue: PointCatalogue, name: string): ChartPoint {

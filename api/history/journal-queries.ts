@@ -50,12 +50,12 @@ export async function queryJournal<Answer>(
   }
 }
 
-/** What a candidate site would have changed over the last day, or another span up to now. */
-export function previewSite(controller: Controller, candidate: SiteSource, spanMs = DAY_MS): Promise<WhatIf> {
+/** What a candidate site would have changed over the last day. */
+export function previewSite(controller: Controller, candidate: SiteSource): Promise<WhatIf> {
   return queryJournal(controller, async (history) => {
     const { whatIf } = await import('../../actors/replay/what-if.js');
     const now = Date.now();
-    const range = { ...history.range(now - spanMs), toAt: controller.runtime ? now : undefined };
+    const range = { ...history.range(now - DAY_MS), toAt: controller.runtime ? now : undefined };
     return whatIf(history, range, await prepareSite(candidate));
   });
 }

@@ -7,7 +7,7 @@ import { readQuery, type Query } from '../http/read-request.js';
 import { mayReadRules, namesWithheldText, withoutRuleText } from '../http/rule-text.js';
 import type { History } from './history.js';
 import { queryJournal } from './journal-queries.js';
-import { seqAsked, wholeNumber } from './query-values.js';
+import { rangeAsked, seqAsked, wholeNumber } from './query-values.js';
 
 const DEFAULT_ENTRIES = 100;
 const MOST_ENTRIES = 1000;
@@ -19,13 +19,7 @@ async function listEntries(history: History, query: Query): Promise<object> {
   const { filteredEntries } = await import('../../actors/replay/filter.js');
   const limit = wholeNumber(query, 'limit') ?? DEFAULT_ENTRIES;
   if (limit < 1 || limit > MOST_ENTRIES) throw new UserError(`limit is from 1 to ${MOST_ENTRIES}`);
-  const [after, before] = [wholeNumber(query, 'after'), wholeNumber(query, 'before')];
-  const range = history.typedRange(query, '');
-  const scan = {
-    fromSeq: Math.max(range.fromSeq, (after ?? 0) + 1),
-    toSeq: Math.min(range.toSeq, (before ?? Infinity) - 1),
-    backwards: after === undefined,
-  };
+  const scan = { ...rangeAsked(history, query), backwards: query['after'] === undefined };
   const entries: RecordedEntry[] = [];
   let characters = 0;
   for await (const entry of filteredEntries(history, scan, query)) {
@@ -53,7 +47,7 @@ async function stateThen(history: History, query: Query): Promise<object> {
 export function journalRoutes(controller: Controller): void {
   const route = (path: string, known: string[], answer: typeof explain): void => {
     controller.web.app.get(path, allow('viewer'), async ({ query, caller }, reply) => {
-      const given = readQuery(query, known, (name) => `unknown parameter ${name}; there are ${known.join(', ')}`);
+      const given = readQuery(query, known);
       const asked = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== ''));
       const showsRules = mayReadRules(caller);
       if (!showsRules && namesWithheldText(asked['name'] ?? ''))

@@ -29,12 +29,13 @@ export const chartRange = z
   .object({ from: time, to: time })
   .refine(({ from, to }) => to > from && to - from <= LONGEST_CHART_MS, 'to must be after from, by 100 years at most');
 const trendAsked = chartRange.safeExtend({ name, most: z.coerce.number().int().min(30).max(10_000).default(3000) });
-const sparklinesAsked = z.object({
-  names: z
+/** One name a line. */
+export const nameList = (most: number): z.ZodType<string[]> =>
+  z
     .string()
     .transform((text) => text.split('\n'))
-    .pipe(z.array(name).max(MOST_SPARKLINES)),
-});
+    .pipe(z.array(name).max(most));
+const sparklinesAsked = z.object({ names: nameList(MOST_SPARKLINES) });
 
 export interface TrendContext {
   /** As far as the last value is known to last. */

@@ -5,16 +5,14 @@ import { UserError } from '../../machines/common/user-error.js';
 import type { Controller } from '../controller/controller.js';
 import { catalogueOf } from '../controller/point-catalogue.js';
 import { allow } from '../http/access.js';
+import { offerAsFile } from '../http/attachment.js';
 import { HttpError } from '../http/http-error.js';
-import { readQuery, timeParameter, type Query } from '../http/read-request.js';
+import { readQuery, timeParameter } from '../http/read-request.js';
 import type { History } from './history.js';
 import { queryJournal } from './journal-queries.js';
 
 /** A reader that takes nothing for this long has gone, and must not hold one of the few questions. */
 const LONGEST_STALL_MS = 20_000;
-
-const queryOf = (given: unknown, known: string[]): Query =>
-  readQuery(given, known, (name) => `unknown parameter ${name}; there are ${known.join(', ')}`);
 
 async function sendCsv(reply: FastifyReply, pieces: AsyncIterable<string>): Promise<void> {
   const body = new PassThrough();
@@ -37,7 +35,7 @@ export function trendRoutes(controller: Controller): void {
     Math.max(history.journal.edge('desc')?.at ?? 0, controller.runtime ? Date.now() : 0);
 
   app.get('/api/history', allow('viewer'), async (request, reply) => {
-    const query = queryOf(request.query, ['name', 'from', 'to', 'by']);
+    const query = readQuery(request.query, ['name', 'from', 'to', 'by']);
     const { name, by = 'change' } = query;
     if (!name) throw new UserError('give the name of a datapoint or variable, as in /api/history?name=k.temperature');
     if (by !== 'change' && by !== 'hour') throw new UserError('by is change or hour');
@@ -47,8 +45,7 @@ export function trendRoutes(controller: Controller): void {
       const { reader, subject } = await openSeries(history, name).catch((error: unknown) => {
         throw error instanceof UnknownSeries ? new HttpError(404, error.message) : error;
       });
-      const file = `${name.toLowerCase().replace(/[^\w.-]/g, '_')}.csv`;
-      void reply.header('content-disposition', `attachment; filename="${file}"`);
+      offerAsFile(reply, `${name}.csv`);
       await sendCsv(reply, (by === 'hour' ? hoursCsv : changesCsv)(history, reader, subject, range, endAt(history)));
     });
     return reply;
@@ -56,19 +53,19 @@ export function trendRoutes(controller: Controller): void {
 
   app.get('/api/console/trend', allow('viewer'), async (request) => {
     const { readTrend } = await charts();
-    const query = queryOf(request.query, ['name', 'from', 'to', 'most']);
+    const query = readQuery(request.query, ['name', 'from', 'to', 'most']);
     const { exclude } = controller.site.config.history;
     return queryJournal(controller, (history) => readTrend(history, query, { endAt: endAt(history), exclude }));
   });
 
   app.get('/api/console/chart-points', allow('viewer'), async (request) => {
     const { findChartPoints } = await import('./chart-points.js');
-    return findChartPoints(catalogueOf(controller), queryOf(request.query, ['names', 'search']));
+    return findChartPoints(catalogueOf(controller), readQuery(request.query, ['names', 'search']));
   });
 
   app.get('/api/console/chart-csv', allow('viewer'), async (request, reply) => {
     const { chartCsv } = await import('./chart-csv.js');
-    const query = queryOf(request.query, ['names', 'from', 'to']);
+    const query = readQuery(request.query, ['names', 'from', 'to']);
     const { exclude } = controller.site.config.history;
     await queryJournal(controller, async (history) =>
       sendCsv(reply, await chartCsv(history, catalogueOf(controller), query, { endAt: endAt(history), exclude })),
@@ -80,7 +77,7 @@ export function trendRoutes(controller: Controller): void {
     const { readSparklines } = await charts();
     const { exclude } = controller.site.config.history;
     return queryJournal(controller, (history) =>
-      readSparklines(history, queryOf(request.query, ['names']), { endAt: endAt(history), exclude }),
+      readSparklines(history, readQuery(request.query, ['names']), { endAt: endAt(history), exclude }),
     );
   });
 }

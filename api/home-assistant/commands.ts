@@ -4,7 +4,7 @@ import { ALARM_ORDERS, type AlarmOrder } from '../../machines/alarms/addresses.j
 import { LIMITS } from '../../machines/common/limits.js';
 import { oneLine } from '../../machines/common/text.js';
 import { splitPoint, writeRefusal } from '../../machines/datapoints.js';
-import { quotedLiteral, userEvent } from '../console/visits.js';
+import { assignmentText, userEvent } from '../console/request-text.js';
 import type { Controller } from '../controller/controller.js';
 import { requestText } from '../controller/requests.js';
 
@@ -28,7 +28,7 @@ export class HomeAssistantCommands {
   }
 
   async setVariable(subject: string, value: string): Promise<void> {
-    const text = `${subject} = ${quotedLiteral(checked(value))}`;
+    const text = assignmentText(subject, checked(value));
     const { errors } = await requestText(this.controller, 'actions', text, this.by);
     if (errors) throw new Error(errors.join('; '));
   }

@@ -2,6 +2,7 @@ import type { StateView } from '../../actors/state-view.js';
 import type { Entity } from '../../drivers/mqtt/publishing/entity.js';
 import { unacknowledgedSubject } from '../../machines/alarms/addresses.js';
 import { quote } from '../../machines/common/text.js';
+import { isPlainVariable } from '../console/request-text.js';
 import type { PointCatalogue } from '../controller/point-catalogue.js';
 import type { HomeAssistantCommands } from './commands.js';
 import { subjectOf } from './entries.js';
@@ -9,8 +10,6 @@ import { isPlainNumber, textPayload } from './payloads.js';
 import { pointEntity } from './point-entity.js';
 import type { ChosenMember } from './selection.js';
 
-/** A script can give a variable any name, and that must not be read as actions. */
-const PLAIN_VARIABLE = /^\$[\p{L}\p{N}_./!-]+$/u;
 const PRESS = 'PRESS';
 
 const ON_OR_OFF = {
@@ -28,7 +27,7 @@ function takesOnlyNumbers({ site }: StateView, subject: string): boolean {
 function variableEntity(state: StateView, commands: HomeAssistantCommands, member: ChosenMember): Entity {
   const { name } = member;
   const subject = subjectOf(member);
-  const isWritable = member.isWritable && PLAIN_VARIABLE.test(subject) && !state.site.ruleSet.derivationOf(subject);
+  const isWritable = member.isWritable && isPlainVariable(subject) && !state.site.ruleSet.derivationOf(subject);
   return {
     ...{ family: 'variable', name, subject, label: name },
     component: isWritable ? 'text' : 'sensor',

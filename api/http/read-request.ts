@@ -14,7 +14,11 @@ export function readBody<Schema extends z.ZodType>(schema: Schema, given: unknow
 export type Query = Readonly<Record<string, string | undefined>>;
 
 /** Refuses a parameter that is given twice, or is not `known`; `refusal` words the latter. */
-export function readQuery(given: unknown, known: readonly string[], refusal: (name: string) => string): Query {
+export function readQuery(
+  given: unknown,
+  known: readonly string[],
+  refusal = (name: string): string => `unknown parameter ${name}; there are ${known.join(', ')}`,
+): Query {
   for (const [name, value] of Object.entries(given as object)) {
     if (!known.includes(name)) throw new UserError(refusal(quote(name)));
     if (typeof value !== 'string') throw new UserError(`${name} is given more than once`);
@@ -25,3 +29,7 @@ export function readQuery(given: unknown, known: readonly string[], refusal: (na
 /** An offset's plus arrives as a space, unless the caller thought of escaping it. */
 export const timeParameter = (query: Query, name: string): string | undefined =>
   query[name]?.replace(/(:\d\d(?:\.\d+)?) (\d\d(?::?\d\d)?)$/, '$1+$2');
+
+/** What follows the `?`, still escaped. Fastify parses no query for an upgrade. */
+export const rawQuery = ({ url = '' }: { readonly url?: string | undefined }): string =>
+  url.includes('?') ? url.slice(url.indexOf('?') + 1) : '';

@@ -12,6 +12,7 @@ import { lifecycleMachine } from '../../machines/lifecycle/lifecycle-machine.js'
 import type { Controller } from '../controller/controller.js';
 import type { Caller } from '../http/access.js';
 import { HttpError } from '../http/http-error.js';
+import { rawQuery } from '../http/read-request.js';
 import { mayReadRules, withoutRuleText } from '../http/rule-text.js';
 import { isWhileActor, shownId } from './actor-name.js';
 import {
@@ -32,8 +33,8 @@ const MOST_FILTERS = 100;
 /** Clients are not expected to send anything. */
 const LARGEST_MESSAGE_BYTES = 1024;
 
-function filtersOf({ url = '' }: IncomingMessage): string[] {
-  const filters = new URLSearchParams(url.slice(url.indexOf('?') + 1))
+function filtersOf(request: IncomingMessage): string[] {
+  const filters = new URLSearchParams(rawQuery(request))
     .getAll('filter')
     .flatMap((list) => list.toLowerCase().split(','))
     .map((filter) => filter.trim())

@@ -7,6 +7,7 @@ import { RESOLUTIONS } from '../../machines/loggers/periods.js';
 import { timeOption } from '../cli/time-option.js';
 import type { Controller } from '../controller/controller.js';
 import { allow } from '../http/access.js';
+import { offerAsFile } from '../http/attachment.js';
 import { HttpError } from '../http/http-error.js';
 import { type Query, readBody, readQuery, timeParameter } from '../http/read-request.js';
 import type { Receipt } from '../types.js';
@@ -76,13 +77,10 @@ export function loggerRoutes(controller: Controller): void {
     const [from, to] = ['from', 'to'].map((name) => timeOption(name, timeParameter(query, name), site.zone));
     // The latest readings may still be waiting for their commit.
     controller.runtime?.flush();
-    try {
-      const text = tableText(loggerTable(data.database, site, params.name, by, { from, to }), format);
-      const file = `${params.name.toLowerCase().replace(/[^\w.-]/g, '_')}-${by}.csv`;
-      if (format === 'csv') void reply.header('content-disposition', `attachment; filename="${file}"`);
-      return reply.type(CONTENT_TYPES[format]).send(Readable.from(paced(text), { objectMode: false }));
-    } catch (error) {
-      throw error instanceof UnknownLogger ? new HttpError(404, error.message) : error;
-    }
+    const table = orNotFound(() => loggerTable(data.database, site, params.name, by, { from, to }));
+    if (format === 'csv') offerAsFile(reply, `${params.name}-${by}.csv`);
+    return reply
+      .type(CONTENT_TYPES[format])
+      .send(Readable.from(paced(tableText(table, format)), { objectMode: false }));
   });
 }

@@ -1,6 +1,7 @@
 // The JSON Schemas follow from the checks themselves. An editor must not mark what Castellan takes, so they err on the loose side.
 import { z } from 'zod';
 import { DRIVERS } from '../../drivers/index.js';
+import { escapeRegExp } from '../../machines/common/text.js';
 import { siteConfigSchema } from '../../machines/site/config.js';
 import { schedulesSchema } from '../../machines/site/schedules.js';
 
@@ -10,9 +11,7 @@ const VARIABLE = String.raw`\$\{[A-Za-z_]\w*\}`;
 const NUMBER = String.raw`[+-]?[\d.,]+([eE][+-]?\d+)?|0[xX][\da-fA-F]+`;
 
 const anyCase = (word: string): string =>
-  word
-    .replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
-    .replace(/[a-z]/gi, (letter) => `[${letter.toLowerCase()}${letter.toUpperCase()}]`);
+  escapeRegExp(word).replace(/[a-z]/gi, (letter) => `[${letter.toLowerCase()}${letter.toUpperCase()}]`);
 
 /** Text that matches one of these patterns, or takes its value from the environment. */
 const textMatching = (...patterns: string[]): JsonSchema => ({

@@ -1,5 +1,5 @@
 import { findingHeadline, type Finding } from '../../machines/common/findings.js';
-import { oneLine } from '../../machines/common/text.js';
+import { listed, oneLine } from '../../machines/common/text.js';
 import type { RuleSet } from '../../machines/rules/rule-set.js';
 import type { Note } from '../../migrations/config/step.js';
 import { RULE_DIFFERENCES } from './rule-differences.js';
@@ -12,10 +12,8 @@ const SECTIONS: readonly (readonly [title: string, outcomes: readonly Note['outc
 
 const MOST_RULES_NAMED = 50;
 
-function dependentsLine(ids: readonly string[]): string {
-  const more = ids.length > MOST_RULES_NAMED ? ` and ${ids.length - MOST_RULES_NAMED} more` : '';
-  return `    rules that depend on it: ${ids.slice(0, MOST_RULES_NAMED).join(', ')}${more}`;
-}
+const dependentsLine = (ids: readonly string[]): string =>
+  `    rules that depend on it: ${listed(ids, MOST_RULES_NAMED)}`;
 
 function describe({ subject, text, place, dependents }: Note, file: string, ruleSet: RuleSet): string[] {
   const line = `  ${subject}${place ? ` (${file}:${place.line})` : ''}: ${text}`;

@@ -2,7 +2,7 @@ import { realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Version } from '../../drivers/program-host/supervised-program.js';
-import type { Finding } from '../../machines/common/findings.js';
+import { atLine, type Finding } from '../../machines/common/findings.js';
 import { inspectSource } from '../../machines/programs/inspect-source.js';
 import { PROGRAMS_FOLDER, PROGRAM_LIMITS } from '../../machines/programs/limits.js';
 import { unreadable } from '../../storage/site/open-yaml.js';
@@ -16,14 +16,8 @@ export interface Listing {
   readonly findings: readonly Finding[];
 }
 
-export const aboutFile = (file: string, severity: Finding['severity'], message: string, hint?: string): Finding => ({
-  file,
-  line: 1,
-  column: 1,
-  severity,
-  message,
-  hint,
-});
+export const aboutFile = (file: string, severity: Finding['severity'], message: string, hint?: string): Finding =>
+  atLine(file, 1, { severity, message, hint });
 
 /** Folders inside programs/ are left alone: they are for the modules that programs import. */
 export function listPrograms(site: string): Listing {

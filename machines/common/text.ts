@@ -51,6 +51,9 @@ export function plainSpaces(text: string): string {
   return text.replace(/[\t\f\v\u00a0\u2007\u202f\ufeff]/g, ' ');
 }
 
+/** A pattern that matches just this text. */
+export const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -1,5 +1,6 @@
 import { MINUTE_MS } from '../common/durations.js';
 import { LIMITS } from '../common/limits.js';
+import { escapeRegExp } from '../common/text.js';
 import { CONNECTION_POINT, isFailureWord, splitPoint } from '../datapoints.js';
 import { toNumber } from '../rules/comparison.js';
 import { PLACEHOLDER, type PointSettings } from './sections/points.js';
@@ -17,7 +18,7 @@ const isConnection = (name: string): boolean =>
 export function patternExpression(key: string): RegExp {
   // Splitting leaves the placeholders' names at the odd places.
   const parts = key.split(PLACEHOLDER);
-  const source = parts.map((part, index) => (index % 2 ? '([^./]+)' : part.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')));
+  const source = parts.map((part, index) => (index % 2 ? '([^./]+)' : escapeRegExp(part)));
   return new RegExp(`^${source.join('')}$`);
 }
 

@@ -7,7 +7,6 @@ import { accountIn, accountName, checkNewName } from '../../../storage/accounts/
 import { hashPassword } from '../../../storage/accounts/passwords.js';
 import type { Controller } from '../../controller/controller.js';
 import { allow } from '../../http/access.js';
-import { HttpError } from '../../http/http-error.js';
 import { readBody } from '../../http/read-request.js';
 import type { AccountList } from '../../web/protocol.js';
 import type { LiveAccounts } from '../accounts.js';
@@ -60,8 +59,7 @@ export function accountRoutes(controller: Controller, accounts: LiveAccounts): v
 
   controller.web.app.get(ROUTE, allow('administrator'), list);
   controller.web.app.post(ROUTE, allow('administrator'), async (request) => {
-    const inactive = (await import('../site-edits.js')).whyInactive(controller);
-    if (inactive !== undefined) throw new HttpError(503, inactive);
+    (await import('../site-edits.js')).requireActive(controller);
     await apply(request);
     await accounts.announceChange();
     return list();

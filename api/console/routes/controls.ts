@@ -1,5 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
+import { DAY_MS } from '../../../machines/common/durations.js';
 import { LIMITS } from '../../../machines/common/limits.js';
 import { plainSpaces, quote } from '../../../machines/common/text.js';
 import { UserError } from '../../../machines/common/user-error.js';
@@ -19,7 +20,8 @@ import { tableText } from '../../loggers/table-text.js';
 import type { Receipt } from '../../types.js';
 import type { Pages } from '../pages.js';
 import { holdReason } from '../devices.js';
-import { quotedLiteral, raiseFrom, sessionOfRequest, userEvent } from '../visits.js';
+import { assignmentText, isPlainVariable, userEvent } from '../request-text.js';
+import { raiseFrom, sessionOfRequest } from '../visits.js';
 
 type OnPage = { Params: { page: string; control: string } };
 
@@ -35,7 +37,7 @@ const figures = z
     to: instant,
     format: z.enum(['json', 'csv']).default('json'),
   })
-  .refine(({ from, to }) => to - from <= MOST_CHART_DAYS * 86_400_000, `a chart spans at most ${MOST_CHART_DAYS} days`);
+  .refine(({ from, to }) => to - from <= MOST_CHART_DAYS * DAY_MS, `a chart spans at most ${MOST_CHART_DAYS} days`);
 
 /** The browser sends only the control and its value. site.yaml decides what that raises or writes. */
 function valueOf(control: Control, body: unknown): string {
@@ -99,9 +101,8 @@ export function controlRoutes(controller: Controller, pages: Pages): void {
     const { name, value } = readBody(assignment, body);
     if (!isVariableSubject(name) || !controller.state.values.has(name))
       throw new HttpError(404, `there is no variable ${quote(name)}`);
-    // A script can give a variable any name, and that must not be read as actions.
-    if (!/^\$[\p{L}\p{N}_./!-]+$/u.test(name)) throw new UserError(`only a script can set ${quote(name)}`);
-    const { seq, errors } = await requestText(controller, 'actions', `${name} = ${quotedLiteral(value)}`, caller.name);
+    if (!isPlainVariable(name)) throw new UserError(`only a script can set ${quote(name)}`);
+    const { seq, errors } = await requestText(controller, 'actions', assignmentText(name, value), caller.name);
     if (errors) throw new UserError(errors.join('; '));
     return { seq };
   });

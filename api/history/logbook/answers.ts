@@ -7,7 +7,7 @@ import { catalogueOf } from '../../controller/point-catalogue.js';
 import type { Query } from '../../http/read-request.js';
 import type { LogbookPage } from '../../web/protocol.js';
 import type { History } from '../history.js';
-import { seqAsked, wholeNumber } from '../query-values.js';
+import { rangeAsked, seqAsked } from '../query-values.js';
 import { plainWhy, plainWhyNot } from './plain-why.js';
 import { readLogbook } from './read-logbook.js';
 import { ruleChoices } from './rule-choices.js';
@@ -47,10 +47,8 @@ export function page(
   query: Query,
   showsRules: boolean,
 ): Promise<LogbookPage> {
-  const range = history.typedRange(query, '');
   const asked = {
-    fromSeq: Math.max(range.fromSeq, (wholeNumber(query, 'after') ?? 0) + 1),
-    toSeq: Math.min(range.toSeq, (wholeNumber(query, 'before') ?? Infinity) - 1),
+    ...rangeAsked(history, query),
     search: searchOf(query),
     name: query['name'],
     withRoutine: query['routine'] !== undefined,

@@ -199,8 +199,7 @@ function remark({ entry: { steps }, step, words }: Scene, showsRules: boolean): 
   const [stale, note, line] = [asStale(step), asNote(step), asCommand(step)?.line ?? shownLine(step)];
   if (stale) {
     const subject = pointSubject(stale.point);
-    const text = (): string =>
-      `${words.label(subject)} ${stale.isStale ? 'has no valid reading' : 'is reporting again'}`;
+    const text = (): string => words.staleness(subject, stale.isStale);
     return { subject, topic: 'reading', ...(stale.isStale && { tone: 'warn' }), text };
   }
   if (line !== undefined)

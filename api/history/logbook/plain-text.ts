@@ -20,10 +20,7 @@ export const withPlainTimes = (text: string, zone: Zone): string =>
 export const resendText = (reason: string, words: Wording): string =>
   reason
     .replace(/^.* does not read that value after a start$/s, 'the controller had started, and repeated its last order')
-    .replace(
-      /^(.*) is no longer stale$/s,
-      (_, point: string) => `${words.label(pointSubject(point))} is reporting again`,
-    );
+    .replace(/^(.*) is no longer stale$/s, (_, point: string) => words.staleness(pointSubject(point), false));
 
 function draftIn(json: string): ScheduleDraft | undefined {
   try {

@@ -20,8 +20,7 @@ function stepInWords(step: Step, words: Wording): string | undefined {
   const [again, stale] = [asAgain(step), asStale(step)];
   if (again) return `a kept write fell due, since ${resendText(again.reason, words)}`;
   const doubted = stale ? pointSubject(stale.point) : change?.subject.startsWith('STALE ') && change.subject;
-  if (doubted)
-    return `${words.label(doubted)} ${(stale?.isStale ?? change?.value === 'ON') ? 'has no valid reading' : 'is reporting again'}`;
+  if (doubted) return words.staleness(doubted, stale?.isStale ?? change?.value === 'ON');
   if (write && !asCommand(step)?.isRefused)
     return `command to ${words.label(write.subject)}: ${words.verbs(write.subject, write.value)[0]}`;
   if (!change || change.value === null || (asEvent(step) && previous === undefined)) return undefined;

@@ -82,11 +82,9 @@ async function find(
       if (lines - repeated.size >= limits.lines || characters >= limits.characters) return upTo(row.seq + 1);
       characters += row.input.length + row.steps.length;
       const entry = entryOf(row);
-      const matching = entry
-        ? happeningsOf(entry, words, showsRules, await backgroundOf(archive, entry)).filter(matches)
-        : [];
-      const happenings = matching.filter(({ isRoutine }) => withRoutine || !isRoutine);
       if (!entry) continue;
+      const matching = happeningsOf(entry, words, showsRules, await backgroundOf(archive, entry)).filter(matches);
+      const happenings = matching.filter(({ isRoutine }) => withRoutine || !isRoutine);
       if (row.seq <= replayFrom && hasRule({ entry, happenings })) {
         replayFrom = marks.findLast(({ seq }) => seq < row.seq)?.seq ?? 0;
         const isFirst = replayed === 0;

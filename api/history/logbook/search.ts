@@ -1,4 +1,5 @@
 import { TypedName } from '../../../actors/replay/names.js';
+import { escapeRegExp } from '../../../machines/common/text.js';
 import { withoutUrlKeys } from '../../../machines/services/url-keys.js';
 import type { Happening } from './happenings.js';
 import type { Wording } from './wording.js';
@@ -8,12 +9,7 @@ export function wordsMatcher(search: string): (text: string) => boolean {
   const patterns = search
     .split(/\s+/)
     .filter(Boolean)
-    .map((word) =>
-      word
-        .replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
-        .replace(/^\d/, '(?<!\\d)$&')
-        .replace(/\d$/, '$&(?!\\d)'),
-    )
+    .map((word) => escapeRegExp(word).replace(/^\d/, '(?<!\\d)$&').replace(/\d$/, '$&(?!\\d)'))
     .map((source) => new RegExp(source, 'iu'));
   return (text) => patterns.every((pattern) => pattern.test(text));
 }

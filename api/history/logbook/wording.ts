@@ -128,11 +128,15 @@ export class Wording {
     return clauses.length === 0 ? undefined : clauses.join(', and ');
   }
 
+  /** That a datapoint has become stale, or fresh. */
+  staleness(subject: string, isStale: boolean): string {
+    return `${this.label(subject)} ${isStale ? 'has no valid reading' : 'is reporting again'}`;
+  }
+
   /** As in `Room 3 window changed to open`. */
   change(subject: string, value: string): string {
     const [keyword] = partsOf(subject);
-    if (keyword === 'STALE')
-      return `${this.label(subject)} ${value === 'ON' ? 'has no valid reading' : 'is reporting again'}`;
+    if (keyword === 'STALE') return this.staleness(subject, value === 'ON');
     const isState = /^(?:IO$|TIMER$|\$)/.test(keyword);
     return isState ? `${this.label(subject)} changed to ${this.value(subject, value)}` : this.event(subject, value);
   }
