@@ -28,7 +28,12 @@ test('history prints each change in the zone of the site, with both ends, and te
   expect(hourly.stdout).toBe(
     'time,min,mean,max\n2026-06-01T23:00:00+02:00,-1.5,5.67,20\n2026-06-02T00:00:00+02:00,21,21,21\n',
   );
-  expect(none).toMatchObject({ code: 0, stdout: 'time,value\n', stderr: 'k.t did not change in that time\n' });
+  expect(none).toMatchObject({
+    code: 0,
+    stdout: 'time,value\n',
+    stderr:
+      'k.t did not change in that time\nnothing happened from 2026-06-02T01:00:00+02:00 to 2026-06-02T02:00:00+02:00\n',
+  });
   expect(unknown).toMatchObject({ code: 2, stderr: expect.stringContaining('did you mean k.t') });
 });
 
