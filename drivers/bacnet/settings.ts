@@ -3,8 +3,7 @@ import { z } from 'zod';
 import { didYouMean, quote } from '../../machines/common/text.js';
 import { filled, isUnfilled, named, numeric, port, trimmed, wholeNumber, yesOrNo } from '../../machines/site/fields.js';
 import { COMMON_SERVER_SETTINGS } from '../../machines/site/sections/io-servers.js';
-import { pollSeconds } from '../modbus/point-settings.js';
-import { addIssueAt, hostName } from '../modbus/settings.js';
+import { addIssueAt, hostName, pollSeconds } from '../settings.js';
 import { ANY_INSTANCE, OBJECT_TYPES, parseObject, typeOf } from './objects.js';
 
 export const MOST_POINTS = 5000;

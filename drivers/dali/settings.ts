@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { listOf, numeric, oneOf, port, trimmed, wholeNumber, yesOrNo } from '../../machines/site/fields.js';
 import { COMMON_SERVER_SETTINGS } from '../../machines/site/sections/io-servers.js';
-import { addIssueAt, hostName } from '../modbus/settings.js';
+import { addIssueAt, hostName } from '../settings.js';
 
 export const MOST_LINES = 4;
 const FOXTRON_LINES = 2;

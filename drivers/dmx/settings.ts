@@ -2,6 +2,7 @@ import { isIPv4 } from 'node:net';
 import { z } from 'zod';
 import { oneOf, port, text, wholeNumber, yesOrNo } from '../../machines/site/fields.js';
 import { COMMON_SERVER_SETTINGS } from '../../machines/site/sections/io-servers.js';
+import { addIssueAt } from '../settings.js';
 import { artNet } from './art-net.js';
 import { HIGHEST_PRIORITY, sacn } from './sacn.js';
 
@@ -30,8 +31,7 @@ export const dmxSettings = z
       [settings.universe, ['universe']],
       [settings.input?.universe, ['input', 'universe']],
     ] as const) {
-      if (given !== undefined && (given < firstUniverse || given > lastUniverse))
-        context.addIssue({ code: 'custom', path: [...path], message });
+      if (given !== undefined && (given < firstUniverse || given > lastUniverse)) addIssueAt(context, path, message);
     }
   });
 

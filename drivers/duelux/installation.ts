@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { oneOf } from '../../machines/site/fields.js';
+import { addIssueAt } from '../settings.js';
 import { HIGHEST, INPUT_TYPES, upTo, type Index, type Model } from './signals.js';
 
 /** `[1, 2, 5-8]` or `1-4, 9`. */
@@ -45,7 +46,7 @@ const channelSchema = z
   .superRefine(({ outputs, groups }, context) => {
     for (const [group, members] of Object.entries(groups)) {
       const stray = members.find((member) => !outputs.includes(member));
-      if (stray) context.addIssue({ code: 'custom', path: ['groups', group], message: `there is no output ${stray}` });
+      if (stray) addIssueAt(context, ['groups', group], `there is no output ${stray}`);
     }
   });
 

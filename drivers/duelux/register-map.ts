@@ -3,7 +3,7 @@ import { oneOf, wholeNumber, yesOrNo } from '../../machines/site/fields.js';
 import { WORD_ORDERS } from '../modbus/formats.js';
 import { registerAddress } from '../modbus/point-settings.js';
 import { ADDRESSES, holdsBits, TABLES } from '../modbus/requests.js';
-import { addIssueAt } from '../modbus/settings.js';
+import { addIssueAt } from '../settings.js';
 import { HIGHEST, SIGNAL_NAMES, SIGNALS, type Index, type Signal } from './signals.js';
 
 export const BUILT_IN_MAPS = ['emulator', 'intesis'] as const;

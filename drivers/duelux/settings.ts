@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { oneOf, port, text, wholeNumber, yesOrNo } from '../../machines/site/fields.js';
 import { COMMON_SERVER_SETTINGS } from '../../machines/site/sections/io-servers.js';
-import { pollSeconds, unitNumber } from '../modbus/point-settings.js';
-import { addIssueAt, hostName, timeoutSeconds } from '../modbus/settings.js';
+import { unitNumber } from '../modbus/point-settings.js';
+import { timeoutSeconds } from '../modbus/settings.js';
+import { addIssueAt, hostName, pollSeconds } from '../settings.js';
 import { channelsOf, installationSchema } from './installation.js';
 import type { RegisterMap } from './register-map.js';
 import { MODELS } from './signals.js';

@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import type { Driver } from '../../actors/driver.js';
-import { warning } from '../../machines/common/findings.js';
 import { quote } from '../../machines/common/text.js';
 import type { PointSpec, PointTable } from '../../machines/datapoints.js';
 import { isIrCommand, RECEIVED_POINT } from '../../machines/infrared/addresses.js';
 import { port, text } from '../../machines/site/fields.js';
 import { COMMON_SERVER_SETTINGS } from '../../machines/site/sections/io-servers.js';
+import { warningAt } from '../settings.js';
 import { IrTransSession } from './session.js';
 
 const settings = z.strictObject({
@@ -29,12 +29,7 @@ export const irtransDriver: Driver<z.output<typeof settings>> = {
   points: () => points,
   check: ({ host }) =>
     /^[^:]+:\d+$/.test(host)
-      ? [
-          {
-            ...warning(`${quote(host)} is not a host name`, 'write the name alone, and the port under port'),
-            path: ['host'],
-          },
-        ]
+      ? [warningAt(['host'], `${quote(host)} is not a host name`, 'write the name alone, and the port under port')]
       : [],
   standbySettings: (settings) => settings,
 

@@ -13,6 +13,7 @@ import {
   yesOrNo,
 } from '../../machines/site/fields.js';
 import { COMMON_SERVER_SETTINGS } from '../../machines/site/sections/io-servers.js';
+import { addIssueAt } from '../settings.js';
 import { parseGroupAddress, parseIndividualAddress } from './addresses.js';
 import { isSupportedType, MAIN_TYPES, typeName } from './types/index.js';
 
@@ -50,12 +51,14 @@ const point = z
     room: text.optional(),
   })
   .superRefine((point, context) => {
-    const refuse = (key: string, message: string): void => context.addIssue({ code: 'custom', path: [key], message });
-    if (point.stop && point.type !== '1.008') refuse('stop', 'only a blind, of type 1.008, has a stop address');
-    if (point.switch && point.type !== '5.001') refuse('switch', 'only a dimmer, of type 5.001, has a switch address');
+    if (point.stop && point.type !== '1.008')
+      addIssueAt(context, 'stop', 'only a blind, of type 1.008, has a stop address');
+    if (point.switch && point.type !== '5.001')
+      addIssueAt(context, 'switch', 'only a dimmer, of type 5.001, has a switch address');
     if (point.switch && !point.status)
-      refuse('switch', 'give a status too: only the dimmer knows the level that on brings');
-    if (point.read && point.answer) refuse('read', 'Castellan answers for this point, so there is nobody to ask');
+      addIssueAt(context, 'switch', 'give a status too: only the dimmer knows the level that on brings');
+    if (point.read && point.answer)
+      addIssueAt(context, 'read', 'Castellan answers for this point, so there is nobody to ask');
   });
 
 const secure = z
@@ -95,19 +98,19 @@ export const knxSettings = z
     points: named(point, POINT_ID),
   })
   .superRefine((settings, context) => {
-    const refuse = (path: string[], message: string): void => context.addIssue({ code: 'custom', path, message });
     const { mode, host } = settings;
     const otherMode = mode === 'routing' ? 'tunnelling' : 'routing';
     for (const key of ONLY_FOR[otherMode])
-      if (settings[key] !== undefined) refuse([key], `this is only for mode: ${otherMode}`);
-    if (mode === 'tunnelling' && host === undefined) refuse(['host'], "give the gateway's address as host");
-    if (mode === 'tunnelling' && host && isMulticast(host)) refuse(['host'], 'a multicast group needs mode: routing');
+      if (settings[key] !== undefined) addIssueAt(context, key, `this is only for mode: ${otherMode}`);
+    if (mode === 'tunnelling' && host === undefined) addIssueAt(context, 'host', "give the gateway's address as host");
+    if (mode === 'tunnelling' && host && isMulticast(host))
+      addIssueAt(context, 'host', 'a multicast group needs mode: routing');
     if (mode === 'routing' && host && !isMulticast(host) && !isUnfilled(host))
-      refuse(['host'], `routing uses a multicast group; leave host out for ${ROUTING_GROUP}`);
+      addIssueAt(context, 'host', `routing uses a multicast group; leave host out for ${ROUTING_GROUP}`);
     if (mode === 'routing' && settings.secure?.tunnel)
-      refuse(['secure', 'tunnel'], 'this is only for mode: tunnelling');
+      addIssueAt(context, ['secure', 'tunnel'], 'this is only for mode: tunnelling');
     if (Object.hasOwn(settings.points, CONNECTION_POINT))
-      refuse(['points', CONNECTION_POINT], 'every server has a datapoint of this name already');
+      addIssueAt(context, ['points', CONNECTION_POINT], 'every server has a datapoint of this name already');
   });
 
 export type KnxSettings = z.output<typeof knxSettings>;

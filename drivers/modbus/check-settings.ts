@@ -1,5 +1,6 @@
 import type { SettingFinding } from '../../actors/driver.js';
 import { warning } from '../../machines/common/findings.js';
+import { warningAt } from '../settings.js';
 import { BROADCAST, isBroadcast, isRtu, type ModbusSettings } from './settings.js';
 
 const MOST_POINTS_LISTED = 20;
@@ -18,10 +19,7 @@ function shortCodes({ points }: ModbusSettings): SettingFinding[] {
     const hint = 'give the code for all its registers, such as 0x80000000 or 0xFFFFFFFF';
     return code === undefined
       ? []
-      : {
-          ...warning(`${code} is a reading that a ${format} can really have`, hint),
-          path: ['points', name, 'noValue'],
-        };
+      : warningAt(['points', name, 'noValue'], `${code} is a reading that a ${format} can really have`, hint);
   });
 }
 
@@ -39,7 +37,7 @@ function lineFaults(settings: ModbusSettings, earlier: ReadonlyMap<string, Modbu
   if (rival !== undefined) {
     const hint = 'declare one server for the line, and give each point its unit';
     const path = [settings.serialPort === undefined ? 'host' : 'serialPort'];
-    findings.push({ ...warning(`${rival} is on the same line, which has room for one master`, hint), path });
+    findings.push(warningAt(path, `${rival} is on the same line, which has room for one master`, hint));
   }
   const broadcast = warning(BROADCAST, "write the device's own number, from 1 to 247");
   if (isBroadcast(settings, settings.unit)) findings.push({ ...broadcast, path: ['unit'] });

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { quote } from '../../machines/common/text.js';
 import { filled, numeric, oneOf, text, trimmed, wholeNumber, yesOrNo } from '../../machines/site/fields.js';
+import { addIssueAt, pollSeconds } from '../settings.js';
 import { codeWords, FORMAT_NAMES, FORMATS, isWholeFormat, WORD_ORDERS, type FormatName } from './formats.js';
 import { ADDRESSES, holdsBits, isWritable, mostWritten, TABLES } from './requests.js';
 
@@ -9,7 +10,6 @@ const MOST_VALUE_NAMES = 1000;
 
 export const unitNumber = wholeNumber(0, 255);
 export const registerAddress = wholeNumber(0, ADDRESSES - 1);
-export const pollSeconds = numeric(z.number().min(0.05).max(86_400));
 export const writeFunction = numeric(z.number().refine((code) => code === 6 || code === 16, 'must be 6 or 16'));
 
 // Replay hands `points` the stored settings of earlier releases, so a new key has no default.
@@ -95,5 +95,5 @@ function* codeFaults(point: ModbusPoint, format: FormatName): Iterable<SettingFa
 export const namedPoint = fields.superRefine((point, context) => {
   const ofCodes = point.format === 'text' ? [] : codeFaults(point, point.format);
   for (const [path, message] of [...placeFaults(point), ...formatFaults(point), ...ofCodes])
-    context.addIssue({ code: 'custom', path, message });
+    addIssueAt(context, path, message);
 });

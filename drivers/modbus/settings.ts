@@ -2,23 +2,14 @@ import { z } from 'zod';
 import { CONNECTION_POINT } from '../../machines/datapoints.js';
 import { named, numeric, oneOf, port, text, wholeNumber } from '../../machines/site/fields.js';
 import { COMMON_SERVER_SETTINGS } from '../../machines/site/sections/io-servers.js';
-import { namedPoint, pollSeconds, registerAddress, sizeOf, unitNumber, writeFunction } from './point-settings.js';
+import { addIssueAt, hostName, pollSeconds } from '../settings.js';
+import { namedPoint, registerAddress, sizeOf, unitNumber, writeFunction } from './point-settings.js';
 
 const MOST_NAMED_POINTS = 10_000;
 /** It starts with a letter, to keep it apart from `<unit>.<address>`. */
 const POINT_NAME = new RegExp(`^(?!${CONNECTION_POINT}$)\\p{L}[\\p{L}\\p{N}_.-]*$`, 'iu');
 
 export const timeoutSeconds = numeric(z.number().min(0.05).max(30)).default(2);
-export const hostName = text.pipe(
-  z
-    .string()
-    .trim()
-    .regex(/^([^\s/:]+|[\da-f]*:[\da-f]*:\S*)$/i, 'write a name or an address alone; the port has its own key'),
-);
-
-export function addIssueAt(context: z.RefinementCtx, key: string, message: string): void {
-  context.addIssue({ code: 'custom', path: [key], message });
-}
 
 export const modbusSettings = z
   .strictObject({
@@ -48,8 +39,7 @@ export const modbusSettings = z
       addIssueAt(context, 'framing', 'a serial port carries RTU frames');
     for (const [name, point] of Object.entries(points)) {
       const message = `a value is read in one request, and maxRegisters is ${maxRegisters}`;
-      if (sizeOf(point) > maxRegisters)
-        context.addIssue({ code: 'custom', path: ['points', name, 'registers'], message });
+      if (sizeOf(point) > maxRegisters) addIssueAt(context, ['points', name, 'registers'], message);
     }
     if (Object.keys(points).length > MOST_NAMED_POINTS)
       addIssueAt(context, 'points', `a server has at most ${MOST_NAMED_POINTS} named points`);

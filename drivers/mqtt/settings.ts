@@ -1,3 +1,4 @@
+import { addIssueAt } from '../settings.js';
 import type { PemFiles } from '../tls.js';
 import { tlsSettings } from '../../machines/site/tls.js';
 import { z } from 'zod';
@@ -87,22 +88,27 @@ export const mqttSettings = z
     homeAssistant: homeAssistant.optional(),
   })
   .superRefine((settings, context) => {
-    const fault = (path: string[], message: string): void => context.addIssue({ code: 'custom', path, message });
     const address = parseAddress(settings.url);
-    if (settings.tls && address?.isSecure === false) fault(['url'], 'with tls, the url starts with mqtts://');
+    if (settings.tls && address?.isSecure === false)
+      addIssueAt(context, 'url', 'with tls, the url starts with mqtts://');
     if (
       (settings.password ?? address?.password) !== undefined &&
       (settings.username ?? address?.username) === undefined
     )
-      fault(['username'], 'a password needs a username');
+      addIssueAt(context, 'username', 'a password needs a username');
     if (settings.persistentSession && settings.clientId === '')
-      fault(['clientId'], 'a persistent session needs a client id; leave the key out to have one made');
+      addIssueAt(context, 'clientId', 'a persistent session needs a client id; leave the key out to have one made');
     // The broker would keep an exchange that a crash cut short, and take a later command for its repeat.
-    if (settings.persistentSession && settings.qos === 2) fault(['qos'], 'with persistentSession, use qos 0 or 1');
+    if (settings.persistentSession && settings.qos === 2)
+      addIssueAt(context, 'qos', 'with persistentSession, use qos 0 or 1');
     if (settings.persistentSession && settings.homeAssistant?.discover)
-      fault(['persistentSession'], 'discovery needs a clean session; give it a server of its own, with the same url');
+      addIssueAt(
+        context,
+        'persistentSession',
+        'discovery needs a clean session; give it a server of its own, with the same url',
+      );
     if (Object.hasOwn(settings.points, CONNECTION_POINT))
-      fault(['points', CONNECTION_POINT], 'this name is taken: it tells whether the broker is online');
+      addIssueAt(context, ['points', CONNECTION_POINT], 'this name is taken: it tells whether the broker is online');
   });
 
 export type MqttSettings = z.output<typeof mqttSettings> & { readonly pem?: PemFiles };

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { listOf, numeric, text } from '../../machines/site/fields.js';
 import { checkLogin, NATS_ACCESS, natsName } from '../../machines/site/nats-access.js';
 import { COMMON_SERVER_SETTINGS } from '../../machines/site/sections/io-servers.js';
+import { addIssueAt } from '../settings.js';
 
 const MOST_PATTERNS = 10_000;
 const MOST_SITES = 5000;
@@ -27,8 +28,7 @@ const settingsShape = z.strictObject({
 
 export const natsSettings = settingsShape.superRefine((settings, context) => {
   checkLogin(settings, context);
-  if (settings.read.includes(settings.site))
-    context.addIssue({ code: 'custom', path: ['read'], message: 'a site cannot read itself' });
+  if (settings.read.includes(settings.site)) addIssueAt(context, 'read', 'a site cannot read itself');
   if (settings.publish.length + settings.writable.length + settings.read.length === 0)
     context.addIssue({ code: 'custom', message: 'name datapoints under publish or writable, or sites under read' });
 });
