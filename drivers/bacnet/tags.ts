@@ -1,6 +1,6 @@
 // Reads BACnet's tagged values. The library's own readers go on past the end of a damaged datagram, and make values up.
 import iconv from 'iconv-lite';
-import { shortestFloat } from '../modbus/formats.js';
+import { shortestFloat } from '../shortest-float.js';
 import type { ObjectId } from './objects.js';
 
 export const TAG = {

@@ -45,13 +45,13 @@ export const mayTake = (kind: ValueKind, text: string): boolean =>
   parseWrite(kind, text) !== undefined || (kind === 'multi-state' && /^\s*\p{L}/u.test(text));
 
 /** As a rule sees it. Undefined if it is no number at all. */
-export function readingOf(value: ApplicationValue | undefined): string | undefined {
+export function readingOf(value: ApplicationValue): string | undefined {
   if (typeof value === 'boolean') return value ? '1' : '0';
   return typeof value !== 'number' ? undefined : Number.isFinite(value) ? String(value) : 'nan';
 }
 
 /** Why the value of an object with these status flags is not to be believed. */
-export function doubtOf(flags: ApplicationValue | undefined): string | undefined {
+export function doubtOf(flags: ApplicationValue): string | undefined {
   if (!Array.isArray(flags)) return undefined;
   return flags[FAULT_FLAG]
     ? 'the device marks it as faulty'

@@ -51,7 +51,7 @@ interface Running {
 export class Bus {
   fault: string | undefined;
   /** When the gateway last said what came of a frame. */
-  answeredAtMs: number;
+  private answeredAtMs: number;
   private readonly queues: Record<Urgency, Set<BusJob>> = { command: new Set(), news: new Set(), poll: new Set() };
   private running: Running | undefined;
   private inFlight: { readonly isTrial: boolean; readonly cancel: Cancel } | undefined;

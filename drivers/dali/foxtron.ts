@@ -13,12 +13,14 @@ import {
 } from './foxtron-messages.js';
 import { isSameFrame, type Frame } from './frames.js';
 import {
+  BUFFER_FULL,
   NO_POWER,
-  type NotSent,
+  NOT_UNDERSTOOD,
   type BusReply,
   type GatewayTransport,
-  type TransportListener,
   type GatewayTransportOptions,
+  type NotSent,
+  type TransportListener,
 } from './transport.js';
 
 const DEFAULT_PORT = 23;
@@ -29,9 +31,9 @@ const POWER_FAULTS: Readonly<Record<number, string>> = {
   [NOTICE.badSupply]: "the bus's power supply is unsuitable",
 };
 const FAULTS: Readonly<Record<number, NotSent>> = {
-  [NOTICE.bufferFull]: { fault: 'busy', reason: "the gateway's buffer is full" },
+  [NOTICE.bufferFull]: BUFFER_FULL,
   [NOTICE.checksum]: { fault: 'busy', reason: 'messages reach the gateway damaged' },
-  [NOTICE.badCommand]: { fault: 'refused', reason: 'the gateway does not understand the frame' },
+  [NOTICE.badCommand]: NOT_UNDERSTOOD,
 };
 
 /** Each line has a connection of its own, on the next port. */

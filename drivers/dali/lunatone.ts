@@ -13,12 +13,14 @@ import {
   type LunatoneMessage,
 } from './lunatone-messages.js';
 import {
+  BUFFER_FULL,
   NO_POWER,
-  type NotSent,
+  NOT_UNDERSTOOD,
   type BusReply,
   type GatewayTransport,
-  type TransportListener,
   type GatewayTransportOptions,
+  type NotSent,
+  type TransportListener,
 } from './transport.js';
 
 const DEFAULT_PORT = 80;
@@ -35,9 +37,9 @@ const FAULTS: Readonly<Record<number, NotSent>> = {
   [SENT.noVoltage]: { fault: 'unpowered', reason: NO_POWER },
   2: { fault: 'busy', reason: 'the gateway is giving addresses' },
   3: { fault: 'busy', reason: 'the bus is in quiescent mode' },
-  [SENT.bufferFull]: { fault: 'busy', reason: "the gateway's buffer is full" },
+  [SENT.bufferFull]: BUFFER_FULL,
   [SENT.noLine]: { fault: 'refused', reason: 'the gateway has no such line' },
-  [SENT.syntax]: { fault: 'refused', reason: 'the gateway does not understand the frame' },
+  [SENT.syntax]: NOT_UNDERSTOOD,
   7: { fault: 'busy', reason: 'the gateway is running a macro' },
   [SENT.collision]: { fault: 'busy', reason: 'frames collide on the bus' },
   62: { fault: 'busy', reason: 'the gateway reports a bus error' },

@@ -38,3 +38,5 @@ export interface GatewayTransport {
 }
 
 export const NO_POWER = 'the bus has no power';
+export const BUFFER_FULL: NotSent = { fault: 'busy', reason: "the gateway's buffer is full" };
+export const NOT_UNDERSTOOD: NotSent = { fault: 'refused', reason: 'the gateway does not understand the frame' };

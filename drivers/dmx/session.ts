@@ -47,7 +47,7 @@ export class DmxSession implements DriverSession {
     this.output = new DmxOutput({ host, port, broadcast }, link, () =>
       protocol.encode(this.stream, this.packetCount++, this.levels()),
     );
-    const warnings = new QuietLog((level, message) => link.log(level, message));
+    const warnings = new QuietLog(link.log);
     this.senders = new Senders(protocol.senderTimeoutMs, () =>
       warnings.write(
         'warn',

@@ -1,8 +1,7 @@
 export const MODELS = ['dlcp', 'dlcp4'] as const;
 export type Model = (typeof MODELS)[number];
 
-export const INDEXES = ['channel', 'output', 'group', 'device', 'instance', 'command', 'area', 'scenario'] as const;
-export type Index = (typeof INDEXES)[number];
+export type Index = 'channel' | 'output' | 'group' | 'device' | 'instance' | 'command' | 'area' | 'scenario';
 
 /** Which one of a kind is meant. Numbers count from 1, and a DLCP's only channel is 1. */
 export type At = Readonly<Partial<Record<Index, number>>>;

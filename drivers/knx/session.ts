@@ -1,6 +1,7 @@
 import type { DriverLink, DriverSession, Settle } from '../../actors/driver.js';
 import { QuietLog } from '../../actors/log.js';
 import type { Command } from '../../machines/commands.js';
+import { listed } from '../../machines/common/text.js';
 import { formatGroupAddress, formatIndividualAddress } from './addresses.js';
 import { BusClock } from './bus-clock.js';
 import { FirstReads } from './first-reads.js';
@@ -142,8 +143,7 @@ export class KnxSession implements DriverSession {
 
   private endReads(): void {
     this.align();
-    const named = this.silent.splice(0, MOST_SILENT_NAMED).join(', ');
-    const more = this.silent.length > 0 ? ` and ${this.silent.length} more` : '';
-    if (named) this.link.log('warn', `no device answered the read of ${named}${more}; check the Read flag in ETS`);
+    const named = listed(this.silent.splice(0), MOST_SILENT_NAMED);
+    if (named) this.link.log('warn', `no device answered the read of ${named}; check the Read flag in ETS`);
   }
 }

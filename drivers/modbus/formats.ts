@@ -1,4 +1,5 @@
 import Big from 'big.js';
+import { shortestFloat } from '../shortest-float.js';
 
 export const FORMAT_NAMES = ['ushort', 'short', 'uint', 'int', 'ulong', 'long', 'float', 'double', 'hex'] as const;
 export type FormatName = (typeof FORMAT_NAMES)[number];
@@ -44,15 +45,6 @@ function integer(words: number, isSigned: boolean): Format {
       return Buffer.from(digits.padStart(4 * words, '0'), 'hex');
     },
   };
-}
-
-/** The fewest digits that stand for the same 32 bits: 21.3, not 21.299999237060547. */
-export function shortestFloat(value: number): number {
-  for (let digits = 1; digits < 9; digits++) {
-    const short = Number(value.toPrecision(digits));
-    if (Math.fround(short) === value) return short;
-  }
-  return Number(value.toPrecision(9));
 }
 
 function floating(words: 2 | 4): Format {

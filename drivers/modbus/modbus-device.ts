@@ -1,5 +1,6 @@
 import type { DriverLink } from '../../actors/driver.js';
 import { SECOND_MS } from '../../machines/common/durations.js';
+import { SetMap } from '../../machines/common/set-map.js';
 import { CONNECTION_POINT } from '../../machines/datapoints.js';
 import { toNumber } from '../../machines/rules/comparison.js';
 import type { Exchange } from './exchange.js';
@@ -33,7 +34,7 @@ export async function writeBit(
 export class ModbusDevice implements PolledDevice {
   private readonly named = new Map<string, Poll & { readonly codec: PointCodec }>();
   /** By unit: the `<unit>.<address>` points that have been read, on this link or an earlier one. */
-  private readonly raw = new Map<number, Set<string>>();
+  private readonly raw = new SetMap<number, string>();
 
   constructor(
     private readonly settings: ModbusSettings,
@@ -61,14 +62,14 @@ export class ModbusDevice implements PolledDevice {
     this.poller.add([...this.named.values()]);
     for (const point of link.knownPoints()) {
       const raw = parseRawPoint(point);
-      if (raw && !Number.isNaN(raw.address)) this.noteRaw(raw.unit, point);
+      if (raw && !Number.isNaN(raw.address)) this.raw.add(raw.unit, point);
     }
   }
 
   unitHeard(unit: number, isOnline: boolean): void {
     if (!isOnline) {
       const polls = [...this.named.values()].filter((poll) => poll.unit === unit);
-      const points = [...polls.map(({ name }) => name), ...(this.raw.get(unit) ?? [])];
+      const points = [...polls.map(({ name }) => name), ...this.raw.get(unit)];
       this.link.unreadable(points, `unit ${unit} does not answer`);
       // They are tried after the unit's rest, however long their period.
       this.poller.readSoon(polls);
@@ -108,17 +109,12 @@ export class ModbusDevice implements PolledDevice {
       this.link.together(() => {
         for (const offset of offsets) {
           const value = decodeWords(format, words.slice(offset, offset + size));
-          this.noteRaw(unit, pointAt(offset));
+          this.raw.add(unit, pointAt(offset));
           this.link.report(pointAt(offset), value, offset === 0 ? undefined : pointAt(0));
         }
       });
     };
     return { unit, run, refused: (reason) => this.link.unreadable(offsets.map(pointAt), reason) };
-  }
-
-  private noteRaw(unit: number, point: string): void {
-    const points = this.raw.get(unit) ?? new Set<string>();
-    this.raw.set(unit, points.add(point));
   }
 
   private namedJob(name: string, value: string): Job {

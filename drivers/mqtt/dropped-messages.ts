@@ -1,7 +1,7 @@
 import type { DriverLink } from '../../actors/driver.js';
 import type { Cancel } from '../../actors/runtime/clock.js';
 import { MINUTE_MS } from '../../machines/common/durations.js';
-import { quote } from '../../machines/common/text.js';
+import { counted, quote } from '../../machines/common/text.js';
 
 /** Counts the messages that the rules never saw. The first is logged at once, and the rest once a minute. */
 export class DroppedMessages {
@@ -28,7 +28,7 @@ export class DroppedMessages {
   private log(): void {
     for (const [reason, { count, topic }] of this.counts) {
       const where = topic === undefined ? '' : `, last on ${quote(topic)}`;
-      this.link.log('warn', `dropped ${count} ${count === 1 ? 'message' : 'messages'}${where}: ${reason}`);
+      this.link.log('warn', `dropped ${counted(count, 'message')}${where}: ${reason}`);
     }
     this.counts.clear();
   }

@@ -1,4 +1,5 @@
 import { toNumber } from '../../../machines/rules/comparison.js';
+import { shortestFloat } from '../../shortest-float.js';
 import { NO_VALUE, type DatapointType } from './datapoint-type.js';
 
 /** A tie goes to the even number, so that rounding has no drift. */
@@ -94,7 +95,7 @@ export function float16(unit?: string, least = FLOAT16.least): DatapointType {
   };
 }
 
-/** Type 14. It reads with the fewest digits that stand for the same bits: 229.89, not 229.88999938964844. */
+/** Type 14. */
 export function float32(unit?: string): DatapointType {
   return {
     size: 4,
@@ -109,10 +110,7 @@ export function float32(unit?: string): DatapointType {
     },
     decode(data) {
       const number = data.readFloatBE();
-      if (!Number.isFinite(number)) return NO_VALUE;
-      let digits = 1;
-      while (Math.fround(Number(number.toPrecision(digits))) !== number) digits++;
-      return String(Number(number.toPrecision(digits)));
+      return Number.isFinite(number) ? String(shortestFloat(number)) : NO_VALUE;
     },
   };
 }

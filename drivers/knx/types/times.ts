@@ -1,5 +1,6 @@
 // Types 10, 11 and 19: the time, the date, and both.
 import { DateTime } from 'luxon';
+import { twoDigits } from '../../../machines/calendar/dates.js';
 import { NO_VALUE, tidy, type DatapointType } from './datapoint-type.js';
 
 /** By their number on the bus, where 0 is no day. */
@@ -10,11 +11,9 @@ const DATE = /^(\d{4})-(\d\d)-(\d\d)$/;
 /** The seventh byte of type 19. */
 const FLAGS = { fault: 0x80, noWorkingDay: 0x20, noYear: 0x10, noDate: 0x08, noDay: 0x04, noTime: 0x02, summer: 0x01 };
 
-const two = (number: number): string => String(number).padStart(2, '0');
-
 function timeText([first = 0, minute = 0, second = 0]: Iterable<number>): string | undefined {
   const hour = first & 31;
-  return hour < 24 && minute < 60 && second < 60 ? [hour, minute, second].map(two).join(':') : undefined;
+  return hour < 24 && minute < 60 && second < 60 ? [hour, minute, second].map(twoDigits).join(':') : undefined;
 }
 
 const dateText = (year: number, month: number, day: number): string | undefined =>

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { parseJson } from '../../../machines/common/parse-json.js';
+import { SetMap } from '../../../machines/common/set-map.js';
 import { CONNECTION_POINT, type DriverMemory } from '../../../machines/datapoints.js';
 import type { MqttSettings } from '../settings.js';
 import type { Announcement } from './announcements.js';
@@ -45,7 +46,7 @@ export class EntityRegistry {
   readonly entities = new Map<string, DiscoveredEntity>();
   private readonly nameById = new Map<string, string>();
   private readonly idByName = new Map<string, string>();
-  private readonly idsByTopic = new Map<string, Set<string>>();
+  private readonly idsByTopic = new SetMap<string, string>();
   /** Those that have a name and no entity, oldest first. */
   private readonly gone = new Set<string>();
   private unsaved = new Map<string, string | undefined>();
@@ -59,7 +60,7 @@ export class EntityRegistry {
     // This release may make other points of a stored config than the one that stored it.
     for (const key of keys) if (key.startsWith(POINT_KEY)) this.unsaved.set(key, undefined);
     for (const key of keys.filter((each) => each.startsWith(ENTITY_KEY))) {
-      const [id, stored] = [key.slice(ENTITY_KEY.length), parseJson(storedShape, memory.recall(key) ?? '')];
+      const [id, stored] = [key.slice(ENTITY_KEY.length), parseJson(storedShape, memory.recall(key))];
       if (!stored) continue;
       this.bind(id, stored.name);
       if (stored.config) this.add(id, stored.name, stored.config);
@@ -77,7 +78,7 @@ export class EntityRegistry {
         continue;
       }
       const configs = new Map([...announcement.configs].map(([key, each]) => [key ? `${topic}#${key}` : topic, each]));
-      for (const id of [...(this.idsByTopic.get(topic) ?? [])]) {
+      for (const id of [...this.idsByTopic.get(topic)]) {
         const entity = this.entities.get(id);
         if (entity && JSON.stringify(entity.config) === jsonOf(configs.get(id))) configs.delete(id);
         else if (entity) changes.removed.push(this.remove(entity));
@@ -149,7 +150,7 @@ export class EntityRegistry {
       entity = unusable(id, name, config, 'its name holds the text of a password of this site');
     this.entities.set(id, entity);
     this.gone.delete(id);
-    this.idsByTopic.set(topicOf(id), (this.idsByTopic.get(topicOf(id)) ?? new Set<string>()).add(id));
+    this.idsByTopic.add(topicOf(id), id);
     // With a password such as `mqtt`, a topic may well hold its text. The entity then needs its announcement at each start.
     if (!this.holdsSecret(id + json)) this.unsaved.set(ENTITY_KEY + id, json);
     else if (!this.holdsSecret(id + name)) this.unsaved.set(ENTITY_KEY + id, JSON.stringify({ name }));
@@ -159,8 +160,7 @@ export class EntityRegistry {
 
   private remove(entity: DiscoveredEntity): DiscoveredEntity {
     const { id, name, points } = entity;
-    const siblings = this.idsByTopic.get(topicOf(id));
-    if (siblings?.delete(id) && siblings.size === 0) this.idsByTopic.delete(topicOf(id));
+    this.idsByTopic.delete(topicOf(id), id);
     this.entities.delete(id);
     this.gone.add(id);
     if (!this.holdsSecret(id + name)) this.unsaved.set(ENTITY_KEY + id, JSON.stringify({ name }));

@@ -1,3 +1,4 @@
+import { SetMap } from '../../../machines/common/set-map.js';
 import type { FieldReading } from '../messages.js';
 import type { DiscoveredEntity } from './entity.js';
 import { LiveEntity, type EntityHost } from './live-entity.js';
@@ -14,28 +15,27 @@ export const topicsOf = ({ points, availability }: DiscoveredEntity): Set<string
 /** Passes each message to the entities that read its topic. */
 export class EntityStates {
   private readonly all = new Map<DiscoveredEntity, LiveEntity>();
-  private readonly byTopic = new Map<string, Set<LiveEntity>>();
+  private readonly byTopic = new SetMap<string, LiveEntity>();
 
   constructor(private readonly host: StatesHost) {}
 
   reads(topic: string): boolean {
-    return this.byTopic.has(topic);
+    return this.byTopic.get(topic).size > 0;
   }
 
   isAvailability(topic: string): boolean {
-    const [first] = this.byTopic.get(topic) ?? [];
+    const [first] = this.byTopic.get(topic);
     return first?.entity.availability.some((source) => source.topic === topic) === true;
   }
 
   pointsOn(topic: string): string[] {
-    return [...(this.byTopic.get(topic) ?? [])].flatMap(({ statePoints }) => statePoints);
+    return [...this.byTopic.get(topic)].flatMap(({ statePoints }) => statePoints);
   }
 
   add(entity: DiscoveredEntity): void {
     const live = new LiveEntity(entity, this.host);
     this.all.set(entity, live);
-    for (const topic of topicsOf(entity))
-      this.byTopic.set(topic, (this.byTopic.get(topic) ?? new Set<LiveEntity>()).add(live));
+    for (const topic of topicsOf(entity)) this.byTopic.add(topic, live);
     live.start();
   }
 
@@ -44,10 +44,7 @@ export class EntityStates {
     if (!live) return;
     live.stop();
     this.all.delete(entity);
-    for (const topic of topicsOf(entity)) {
-      const readers = this.byTopic.get(topic);
-      if (readers?.delete(live) && readers.size === 0) this.byTopic.delete(topic);
-    }
+    for (const topic of topicsOf(entity)) this.byTopic.delete(topic, live);
   }
 
   close(): void {
@@ -57,7 +54,7 @@ export class EntityStates {
   /** Returns the readings of the message, and apart from them those of entities that it has made available again. */
   hear(topic: string, text: string, isRetained: boolean): { readings: FieldReading[]; returned: LiveEntity[] } {
     const payload = new Payload(text);
-    const readers = [...(this.byTopic.get(topic) ?? [])];
+    const readers = [...this.byTopic.get(topic)];
     const before = readers.map(({ isAvailable }) => isAvailable);
     const verdicts = readers.map((live) => live.hearAvailability(topic, payload));
     const isBack =
