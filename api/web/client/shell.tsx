@@ -6,7 +6,7 @@ import { alarmSummary } from './lib/alarms.js';
 import { call } from './lib/api.js';
 import { capitalised, exactClock, figure, sentence, setZone } from './lib/format.js';
 import { healthOf } from './lib/health.js';
-import { useWindowEvent } from './lib/hooks.js';
+import { useThemeChange, useWindowEvent } from './lib/hooks.js';
 import { link, useTopic } from './lib/live.js';
 import { href, route } from './lib/route.js';
 import { SiteContext, type SiteView } from './lib/site.js';
@@ -22,8 +22,7 @@ import { AlarmBanner } from './views/alarms/banner.js';
 const THEME_ICONS = { auto: 'contrast', light: 'sun', dark: 'moon' } as const;
 
 function ThemeButton(): VNode {
-  const [, redraw] = useState({});
-  useWindowEvent('themechange', () => redraw({}));
+  useThemeChange();
   const next = THEMES[(THEMES.indexOf(theme) + 1) % THEMES.length] ?? 'auto';
   return <IconButton icon={THEME_ICONS[theme]} label={`Theme: ${theme}`} onClick={() => chooseTheme(next)} />;
 }

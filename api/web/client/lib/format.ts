@@ -22,6 +22,10 @@ export function instantOf(local: number): number {
   return localMs(early) === local || localMs(late) !== local ? early : late;
 }
 
+/** The number of the site's day, counted from 1970. */
+export const dayOf = (at: number): number => Math.floor(localMs(at) / DAY_MS);
+
+export const isoDate = (at: number): string => new Date(localMs(at)).toISOString().slice(0, 10);
 export const clock = (at: number): string => new Date(localMs(at)).toISOString().slice(11, 16);
 export const exactClock = (at: number): string => new Date(localMs(at)).toISOString().slice(11, 19);
 
@@ -30,7 +34,7 @@ export const calendarText = (local: number, parts: Intl.DateTimeFormatOptions): 
   new Date(local).toLocaleDateString('en-GB', { ...parts, timeZone: 'UTC' });
 
 export function dayName(at: number): string {
-  const days = Math.floor(localMs(at) / DAY_MS) - Math.floor(localMs(now()) / DAY_MS);
+  const days = dayOf(at) - dayOf(now());
   const year = Math.abs(days) > 180 ? 'numeric' : undefined;
   const near = ['Yesterday', 'Today', 'Tomorrow'][days + 1];
   return near ?? calendarText(localMs(at), { weekday: 'short', day: 'numeric', month: 'short', year });

@@ -92,6 +92,13 @@ export function useWindowEvent(name: string, listener: (event: Event) => void): 
   }, [name]);
 }
 
+/** Draws the component again when the theme changes. The result is another object each time that it has. */
+export function useThemeChange(): object {
+  const [change, setChange] = useState({});
+  useWindowEvent('themechange', () => setChange({}));
+  return change;
+}
+
 /** Brings the keyboard's focus to a pane that has opened, and gives it back when the pane closes. */
 export function usePaneFocus<Pane extends HTMLElement>(): RefObject<Pane | null> {
   const pane = useRef<Pane>(null);

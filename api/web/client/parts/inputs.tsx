@@ -3,6 +3,7 @@ import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { Matches, Search } from '../../protocol.js';
 import { figure } from '../lib/format.js';
+import { pause } from '../lib/pause.js';
 import { Icon, type IconName } from './icon.js';
 
 /** How long a slider shows where it was put, while the device has yet to report. */
@@ -125,7 +126,7 @@ export function useLevel(
     writer.isBusy = true;
     for (let level = writer.waiting; level !== undefined; level = writer.waiting) {
       writer.waiting = undefined;
-      await Promise.allSettled([write(level), new Promise((done) => setTimeout(done, BETWEEN_WRITES_MS))]);
+      await Promise.allSettled([write(level), pause(BETWEEN_WRITES_MS)]);
     }
     writer.isBusy = false;
   };

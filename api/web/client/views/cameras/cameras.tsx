@@ -5,6 +5,7 @@ import { messageOf } from '../../../../../machines/common/text.js';
 import { send } from '../../lib/api.js';
 import { sentence } from '../../lib/format.js';
 import { useFetch, useTick } from '../../lib/hooks.js';
+import { pause } from '../../lib/pause.js';
 import { useRole } from '../../lib/site.js';
 import { Button, IconButton, Segments } from '../../parts/inputs.js';
 import { Badge, Card, Empty, Heading, Pending } from '../../parts/layout.js';
@@ -44,7 +45,6 @@ function LivePicture({ camera, path }: { camera: CameraState; path: string }): V
   useEffect(() => () => void (shown.url && URL.revokeObjectURL(shown.url)), [shown]);
   useEffect(() => {
     const leaving = new AbortController();
-    const pause = (ms: number): Promise<unknown> => new Promise((done) => setTimeout(done, ms));
     void (async () => {
       while (!leaving.signal.aborted) {
         const paced = pause(1000 / camera.framesPerSecond);

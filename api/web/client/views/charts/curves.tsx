@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
-import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useLayoutEffect, useRef } from 'preact/hooks';
 import uPlot from 'uplot';
-import { useWindowEvent } from '../../lib/hooks.js';
+import { useThemeChange } from '../../lib/hooks.js';
 import { unitsOf, type Curve } from './panels.js';
 import type { TimeRange, TimeTick } from './range.js';
 import { pieceAt, type Series } from './series.js';
@@ -99,8 +99,7 @@ export function Curves(props: Props): VNode {
   const plot = useRef<uPlot>(undefined);
   const latest = useRef(props);
   latest.current = props;
-  const [theme, setTheme] = useState({});
-  useWindowEvent('themechange', () => setTheme({}));
+  const theme = useThemeChange();
   useLayoutEffect(() => {
     plot.current = frame.current && width > 0 ? draw(frame.current, latest) : undefined;
     return () => plot.current?.destroy();

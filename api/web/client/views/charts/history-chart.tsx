@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
 import { withQuery } from '../../lib/api.js';
-import { moment } from '../../lib/format.js';
+import { isoDate, moment } from '../../lib/format.js';
 import { Button } from '../../parts/inputs.js';
 import { Fault, Pending } from '../../parts/layout.js';
 import { showError } from '../../parts/toast.js';
@@ -10,7 +10,7 @@ import { Why } from '../journal/why.js';
 import { Changes } from './changes.js';
 import { download } from './download.js';
 import { Legend } from './legend.js';
-import { isoDate, rangeText, type TimeRange } from './range.js';
+import { rangeText, type TimeRange } from './range.js';
 import { pieceAt } from './series.js';
 import { Stage, type ChartCursor } from './stage.js';
 import { useSeries } from './use-series.js';

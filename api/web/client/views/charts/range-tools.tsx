@@ -1,9 +1,10 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { DAY_MS } from '../../../../../machines/common/durations.js';
+import { dayOf, isoDate } from '../../lib/format.js';
 import { now } from '../../lib/live.js';
 import { IconButton, Segments } from '../../parts/inputs.js';
-import { dayOf, daysRange, isoDate, shifted, zoomed, type TimeRange } from './range.js';
+import { daysRange, shifted, zoomed, type TimeRange } from './range.js';
 
 const PRESETS = [
   ['1', '24 h'],

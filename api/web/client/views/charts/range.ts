@@ -1,6 +1,6 @@
 // The stretch of time that a chart shows. Days are those of the site's calendar.
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../../../../../machines/common/durations.js';
-import { calendarText, clock, exactClock, instantOf, localMs } from '../../lib/format.js';
+import { calendarText, clock, dayOf, exactClock, instantOf, localMs } from '../../lib/format.js';
 
 export interface TimeRange {
   readonly from: number;
@@ -34,15 +34,10 @@ export function rangeIn(query: URLSearchParams, now: number): TimeRange {
   return bounded({ from, to: end > from ? end : from + length });
 }
 
-/** The number of the site's day, counted from 1970. */
-export const dayOf = (at: number): number => Math.floor(localMs(at) / DAY_MS);
-
 export const daysRange = (first: number, last: number): TimeRange => ({
   from: instantOf(first * DAY_MS),
   to: instantOf((last + 1) * DAY_MS),
 });
-
-export const isoDate = (at: number): string => new Date(localMs(at)).toISOString().slice(0, 10);
 
 function isWholeDays({ from, to }: TimeRange): boolean {
   const whole = daysRange(dayOf(from), dayOf(to - 1));

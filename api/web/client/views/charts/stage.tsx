@@ -1,13 +1,13 @@
 // The curves and bands over one time axis, with the cursor that runs through them all.
 import type { VNode } from 'preact';
 import { useMemo, useRef } from 'preact/hooks';
-import { moment } from '../../lib/format.js';
+import { dayOf, moment } from '../../lib/format.js';
 import { useWidth } from '../../lib/hooks.js';
 import { Bands } from './bands.js';
 import { AXIS_WIDTH, Curves } from './curves.js';
 import { useGestures } from './gestures.js';
 import { panelsOf, unitsOf } from './panels.js';
-import { daysRange, dayOf, rangeText, shareOf, shifted, ticksIn, zoomed, type TimeRange } from './range.js';
+import { daysRange, rangeText, shareOf, shifted, ticksIn, zoomed, type TimeRange } from './range.js';
 import { eventsOf, pieceAt, type Piece, type Series } from './series.js';
 
 const TICK_SPACE_PX = 52;

@@ -4,6 +4,7 @@ import { messageOf } from '../../../../../machines/common/text.js';
 import type { ChartPoint, Matches, Trend } from '../../../protocol.js';
 import { ApiError, call, withQuery } from '../../lib/api.js';
 import { link } from '../../lib/live.js';
+import { pause } from '../../lib/pause.js';
 import { useSite } from '../../lib/site.js';
 import { useStore } from '../../lib/store.js';
 import type { TimeRange } from './range.js';
@@ -18,7 +19,7 @@ async function askTrend(name: string, range: TimeRange): Promise<Trend> {
       return await call<Trend>(withQuery('/api/console/trend', { name, ...range }));
     } catch (error) {
       if (!(error instanceof ApiError) || error.status !== 429 || tries === MOST_TRIES) throw error;
-      await new Promise((done) => setTimeout(done, backOff(tries, 150, 3000)));
+      await pause(backOff(tries, 150, 3000));
     }
   }
 }

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { DAY_MS } from '../../../../../machines/common/durations.js';
-import { instantOf, localMs } from '../../lib/format.js';
+import { instantOf, isoDate } from '../../lib/format.js';
 import { useThrottled } from '../../lib/hooks.js';
 import { now } from '../../lib/live.js';
 import { href, replaceRoute, route, type ViewProps } from '../../lib/route.js';
@@ -28,7 +28,7 @@ export default function Logbook({ item }: ViewProps): VNode {
   const given = (key: string): string | undefined => query.get(key) || undefined;
   const [name, typed] = [given('name') ?? (item || undefined), given('search')];
   const detail = DETAILS.find(([each]) => each === given('show'))?.[0] ?? (name === undefined ? 'events' : 'readings');
-  const today = dateOf(localMs(now()));
+  const today = isoDate(now());
   const askedDay = /^\d{4}-\d\d-\d\d$/.exec(given('day') ?? '')?.[0] ?? today;
   const day = askedDay < today && Date.parse(askedDay) > 0 ? askedDay : undefined;
   const go = (change: Record<string, string | undefined>): void =>

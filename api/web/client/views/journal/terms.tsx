@@ -15,24 +15,17 @@ function Term({ term, hasText, onAsk }: Asking & { term: TermInWords; hasText: b
         <Badge tone={term.holds ? 'good' : 'plain'}>{term.holds ? 'true' : 'false'}</Badge>
       )}{' '}
       {hasText && <code>{term.text} </code>}
-      {term.reads.map(({ subject, shown, since, isStale }, index) => {
-        return (
-          <>
-            {index > 0 && ', '}
-            {since ? (
-              <Button
-                label={shown}
-                class="link"
-                title="Why?"
-                onClick={() => onAsk({ name: subject, seq: since.seq })}
-              />
-            ) : (
-              <span class="muted">{shown}</span>
-            )}
-            {isStale && [' ', <Badge tone="warn">stale</Badge>]}
-          </>
-        );
-      })}
+      {term.reads.map(({ subject, shown, since, isStale }, index) => (
+        <>
+          {index > 0 && ', '}
+          {since ? (
+            <Button label={shown} class="link" title="Why?" onClick={() => onAsk({ name: subject, seq: since.seq })} />
+          ) : (
+            <span class="muted">{shown}</span>
+          )}
+          {isStale && [' ', <Badge tone="warn">stale</Badge>]}
+        </>
+      ))}
     </li>
   );
 }

@@ -1,9 +1,8 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
-import { DAY_MS } from '../../../../../machines/common/durations.js';
 import { LIMITS } from '../../../../../machines/common/limits.js';
 import type { LastChange, ValueRow } from '../../../protocol.js';
-import { localMs, moment, shortMoment } from '../../lib/format.js';
+import { dayOf, moment, shortMoment } from '../../lib/format.js';
 import { useNow } from '../../lib/hooks.js';
 import { useTopic } from '../../lib/live.js';
 import { href } from '../../lib/route.js';
@@ -110,7 +109,7 @@ function Row({ row, day }: { row: ValueRow; day: number }): VNode {
 export function Values(): VNode {
   const { query, box, footer } = useSearch('Search by name');
   const { data, error } = useTopic('values', query);
-  const day = Math.floor(localMs(useNow(60_000)) / DAY_MS);
+  const day = dayOf(useNow(60_000));
   return (
     <Card title="Datapoints and variables" tools={box}>
       {!data && <Pending error={error} />}

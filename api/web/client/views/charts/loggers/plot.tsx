@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useEffect } from 'preact/hooks';
 import uPlot from 'uplot';
 import { figure } from '../../../lib/format.js';
-import { useWidth, useWindowEvent } from '../../../lib/hooks.js';
+import { useThemeChange, useWidth } from '../../../lib/hooks.js';
 import type { Slot } from './spans.js';
 import 'uplot/dist/uPlot.min.css';
 
@@ -73,8 +73,7 @@ function draw(frame: HTMLElement, width: number, { slots, figures, onPoint }: Pr
 
 export function Plot(props: Props): VNode {
   const [frame, width] = useWidth();
-  const [theme, setTheme] = useState({});
-  useWindowEvent('themechange', () => setTheme({}));
+  const theme = useThemeChange();
   useEffect(() => {
     const plot = frame.current && width > 0 ? draw(frame.current, width, props) : undefined;
     return () => plot?.destroy();
