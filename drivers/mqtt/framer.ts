@@ -32,6 +32,10 @@ export interface BrokerMessage {
   readonly delivery: Delivery | undefined;
 }
 
+/** Why a message has no payload. */
+export const payloadFault = (isOversize: boolean): string =>
+  isOversize ? `a message has at most ${LARGEST_MESSAGE_BYTES} bytes` : 'the payload is not UTF-8 text';
+
 export interface FrameListener {
   /** The broker has taken the login. The packet also goes to `control`. */
   accepted(isSessionPresent: boolean): void;

@@ -6,11 +6,10 @@ import { parseAddress } from './address.js';
 import { decode, parsePayload } from './payloads.js';
 import { plainFilters, type MqttPoint, type MqttSettings } from './settings.js';
 import { covers, withoutOverlap } from './topics.js';
-import { openSocket } from './transport.js';
+import { openSocket, socketFault, SUBSCRIPTION_REFUSED } from './transport.js';
 
 /** The client library would gather a message of any size. */
 const MOST_BYTES = 32 * 1024 * 1024;
-const SUBSCRIPTION_REFUSED = 0x80;
 
 function valueIn(point: MqttPoint, payload: string): Pick<ProbeRow, 'value' | 'failure'> {
   const data = point.field === undefined ? null : parsePayload(payload);
@@ -108,8 +107,7 @@ export async function probeMqtt(settings: MqttSettings, link: ProbeLink): Promis
       const endIfComplete = (): void => void (!discovered && listing.isComplete && resolve());
       link.signal.addEventListener('abort', () => (isAccepted ? resolve() : reject(link.signal.reason as Error)));
       socket
-        // Where a name has several addresses and all fail, the error has only a code.
-        .on('error', ({ message, code }: NodeJS.ErrnoException) => reject(new Error(message.trim() || code)))
+        .on('error', (error) => reject(new Error(socketFault(error))))
         .on('data', () => socket.bytesRead > MOST_BYTES && reject(new Error('the broker sends too much to list')));
       client.on('error', reject).on('close', () => reject(new Error('the broker closed the connection')));
       client.on('message', (topic, payload, { retain }) => {

@@ -2,7 +2,7 @@ import { LIMITS } from '../../machines/common/limits.js';
 import { CONNECTION_POINT } from '../../machines/datapoints.js';
 import type { MessageBuffer } from './message-buffer.js';
 import type { DroppedMessages } from './dropped-messages.js';
-import { LARGEST_MESSAGE_BYTES, type BrokerMessage } from './framer.js';
+import { payloadFault, type BrokerMessage } from './framer.js';
 import type { FieldReading } from './messages.js';
 import { decode, failureIn, parsePayload, withoutPadding } from './payloads.js';
 import { plainFilters, type MqttSettings, type MqttPoint } from './settings.js';
@@ -41,8 +41,7 @@ export class Router {
   route({ topic, payload: padded, isOversize }: BrokerMessage, isRetained: boolean): void {
     const route = this.routes.size === 0 ? undefined : this.routes.get(topic);
     if (!route && this.getsMore && !this.plain.some((filter) => covers(filter, topic))) return;
-    if (isOversize) return this.dropped.add(`a message has at most ${LARGEST_MESSAGE_BYTES} bytes`, topic);
-    if (padded === undefined) return this.dropped.add('the payload is not UTF-8 text', topic);
+    if (padded === undefined) return this.dropped.add(payloadFault(isOversize), topic);
     const payload = withoutPadding(padded);
     if (route) {
       const readings = this.readPoints(route, topic, payload);

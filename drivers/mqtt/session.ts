@@ -21,7 +21,7 @@ import { Router } from './router.js';
 import type { MqttSettings, MqttPoint } from './settings.js';
 import { Subscriber } from './subscriber.js';
 import { planSubscriptions } from './subscription-plan.js';
-import { clientOptions, clientStream, DISCONNECT, openSocket, sessionIdentity } from './transport.js';
+import { clientOptions, clientStream, DISCONNECT, openSocket, sessionIdentity, socketFault } from './transport.js';
 
 /** With this many commands unsettled, messages wait, so that those they cause still fit into the command queue. */
 const MOST_UNSETTLED = 5000;
@@ -159,8 +159,7 @@ export class MqttSession implements DriverSession {
         this.lose(messageOf(error));
       }
     });
-    // Where a name has several addresses and all fail, the error has only a code.
-    this.socket.on('error', (error: NodeJS.ErrnoException) => this.lose(error.message.trim() || String(error.code)));
+    this.socket.on('error', (error) => this.lose(socketFault(error)));
     this.socket.on('close', () => this.lose('the broker closed the connection'));
   }
 

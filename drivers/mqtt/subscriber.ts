@@ -4,11 +4,11 @@ import type { Cancel } from '../../actors/runtime/clock.js';
 import { listed, messageOf, quote } from '../../machines/common/text.js';
 import type { Heartbeat } from './heartbeat.js';
 import type { SubscriptionPlan } from './subscription-plan.js';
+import { SUBSCRIPTION_REFUSED } from './transport.js';
 
 /** How long a broker that looks messages up in the background gets to send the next. */
 export const LOOK_UP_MS = 100;
 const FILTERS_IN_A_PACKET = 100;
-const REFUSED = 0x80;
 
 export interface SubscriberParts {
   readonly client: MqttClient;
@@ -71,14 +71,14 @@ export class Subscriber {
   private note(filter: string, granted: unknown): readonly string[] {
     const { link, plan, isPersistent } = this.parts;
     const parts = plan.get(filter) ?? [];
-    if (granted === REFUSED && parts.length > 0) {
+    if (granted === SUBSCRIPTION_REFUSED && parts.length > 0) {
       const overlap = `${listed(parts.map(quote))} overlap, and the broker refused ${quote(filter)} in their place`;
       link.log('warn', `${overlap}: a message that matches two of them may count twice`);
       this.parts.fallingBack(parts);
       return parts;
     }
-    this.answers.set(filter, granted !== REFUSED);
-    if (granted === REFUSED) link.log('error', `the broker refused the subscription to ${quote(filter)}`);
+    this.answers.set(filter, granted !== SUBSCRIPTION_REFUSED);
+    if (granted === SUBSCRIPTION_REFUSED) link.log('error', `the broker refused the subscription to ${quote(filter)}`);
     else if (granted === 0 && isPersistent)
       link.log('warn', `the broker grants ${quote(filter)} only QoS 0, and so keeps none of its messages for us`);
     return [];

@@ -12,6 +12,8 @@ import type { MqttSettings } from './settings.js';
 const KEEP_ALIVE_SECONDS = 15;
 
 export const DISCONNECT = Buffer.from([0xe0, 0]);
+/** In place of the QoS that the broker grants. */
+export const SUBSCRIPTION_REFUSED = 0x80;
 
 export function openSocket({ host, port, isSecure }: BrokerAddress, { tls, pem }: MqttSettings): Socket {
   const servername = tls?.serverName ?? (isIP(host) ? undefined : host);
@@ -20,6 +22,9 @@ export function openSocket({ host, port, isSecure }: BrokerAddress, { tls, pem }
     : connect({ host, port });
   return socket.setNoDelay(true);
 }
+
+/** Where a name has several addresses and all fail, the error has only a code. */
+export const socketFault = ({ message, code }: NodeJS.ErrnoException): string => message.trim() || String(code);
 
 /** The client library's view of the socket. It writes each packet in many pieces, which leave here as one. */
 export function clientStream(socket: Socket): Duplex {

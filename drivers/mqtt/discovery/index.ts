@@ -2,7 +2,7 @@ import type { DriverLink } from '../../../actors/driver.js';
 import type { Cancel } from '../../../actors/runtime/clock.js';
 import { counted, messageOf, quote } from '../../../machines/common/text.js';
 import type { DroppedMessages } from '../dropped-messages.js';
-import { LARGEST_MESSAGE_BYTES, type BrokerMessage } from '../framer.js';
+import { payloadFault, type BrokerMessage } from '../framer.js';
 import type { MessageBuffer } from '../message-buffer.js';
 import type { FieldReading } from '../messages.js';
 import { withoutPadding } from '../payloads.js';
@@ -92,12 +92,7 @@ export class MqttDiscovery {
   receive({ topic, payload: padded, isRetained, isOversize }: BrokerMessage): void {
     const isAnnouncement = this.announcements.takes(topic);
     if (!isAnnouncement && !this.states.reads(topic)) return;
-    if (padded === undefined) {
-      const reason = isOversize
-        ? `a message has at most ${LARGEST_MESSAGE_BYTES} bytes`
-        : 'the payload is not UTF-8 text';
-      return this.parts.dropped.add(reason, topic);
-    }
+    if (padded === undefined) return this.parts.dropped.add(payloadFault(isOversize), topic);
     const payload = withoutPadding(padded);
     if (isAnnouncement) this.announced.set(topic, payload);
     else if (payload === '') return;

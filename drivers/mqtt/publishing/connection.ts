@@ -10,7 +10,7 @@ import { Framer, type BrokerMessage } from '../framer.js';
 import { Heartbeat } from '../heartbeat.js';
 import { MqttPublisher } from '../publisher.js';
 import { Subscriber } from '../subscriber.js';
-import { clientStream, DISCONNECT } from '../transport.js';
+import { clientStream, DISCONNECT, socketFault } from '../transport.js';
 import type { SendRetained } from './retained-topics.js';
 
 const CONNECT_TIMEOUT_MS = 10 * SECOND_MS;
@@ -102,7 +102,7 @@ export class PublishingConnection {
         this.lose(messageOf(error));
       }
     });
-    this.socket.on('error', (error: NodeJS.ErrnoException) => this.lose(error.message.trim() || String(error.code)));
+    this.socket.on('error', (error) => this.lose(socketFault(error)));
     this.socket.on('close', () => this.lose('the broker closed the connection'));
   }
 
