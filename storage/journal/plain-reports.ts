@@ -6,25 +6,25 @@ import { pointOf, pointSubject } from '../../machines/rules/subjects.js';
 /** In the `input` column of a plain report. */
 export const AS_FIRST_STEP = '{}';
 
-export interface Reading {
+export interface StoredReading {
   readonly subject: string;
   readonly value: string;
 }
 
-function readingOf(first: Step | undefined): Reading | undefined {
+function readingOf(first: Step | undefined): StoredReading | undefined {
   const change = asEvent(first) && asChange(first);
   return typeof change?.value === 'string' ? { subject: change.subject, value: change.value } : undefined;
 }
 
 /** The reading, if the first step tells all that the input does. */
-export function plainReport({ input, steps }: Entry): Reading | undefined {
+export function plainReport({ input, steps }: Entry): StoredReading | undefined {
   if (input.type !== 'report' || input.echo !== undefined || input.quiet !== undefined) return undefined;
   const reading = readingOf(steps[0]);
   return reading?.value === input.value && reading.subject === pointSubject(input.point) ? reading : undefined;
 }
 
 /** From the `steps` column of a plain report. Undefined if that is garbled. */
-export function storedReading(steps: string): Reading | undefined {
+export function storedReading(steps: string): StoredReading | undefined {
   try {
     const reading = readingOf((JSON.parse(steps) as Step[])[0]);
     return typeof reading?.subject === 'string' ? reading : undefined;
