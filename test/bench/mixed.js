@@ -79,10 +79,13 @@ async function measure(size) {
     const sent = { method: 'POST', headers: { ...headers, 'content-type': 'application/json' }, body };
     assert.ok((await fetch(`${url}/api/actions`, sent)).ok);
   }
-  await change(sensors, 20, 8000, 8000);
-  await sleep(2000);
-  const io = await read();
-  assert.deepEqual(kinds.flatMap(({ points }) => points.filter((point) => io[point] === undefined)).slice(0, 5), []);
+  // The KNX gateway repeats no telegram that a busy machine has dropped.
+  await until('a value of every point', async () => {
+    await change(sensors, 20, 8000, 8000);
+    await sleep(2000);
+    const io = await read();
+    return kinds.every(({ points }) => points.every((point) => io[point] !== undefined));
+  });
   await sleep(SETTLE_MS);
 
   const rows = [];

@@ -1,10 +1,10 @@
-// What an input and a load cost the core with 10 WHILE rules, alarms and held datapoints, and with 10,000 of each.
+// What an input and a load cost the core with 100 WHILE rules, alarms and held datapoints, and with 10,000 of each.
 import { MemoryStore } from '../../dist/actors/memory-store.js';
 import { Supervisor } from '../../dist/actors/supervisor.js';
 import { loadSite } from '../../dist/api/controller/load-site.js';
 import { DUMMY_SITE, median, scratchSite } from './scratch-site.js';
 
-const SIZES = [10, 10_000];
+const SIZES = [100, 10_000];
 const ROUNDS = 5;
 const INPUTS = 4000;
 const AT = Date.UTC(2026, 5, 1);
@@ -120,8 +120,8 @@ for (const [name, pairFor] of Object.entries(KINDS)) {
   for (let round = 0; round <= ROUNDS; round++)
     for (const [index, [building, used]] of RUNS.entries())
       rounds[index].push(await cpuMs(() => building.run(pairFor, used)));
-  console.log(
-    `${name}: ${rounds.map((times) => `${((median(times.slice(1)) * 1000) / INPUTS).toFixed(1)} µs`).join(', ')}`,
-  );
+  const costs = rounds.map((times) => (median(times.slice(1)) * 1000) / INPUTS);
+  const ratios = costs.slice(1).map((cost) => (cost / costs[0]).toFixed(2));
+  console.log(`${name}: ${costs.map((cost) => `${cost.toFixed(1)} µs`).join(', ')}; ${ratios.join(' and ')} times`);
   for (const building of buildings) building.check();
 }
