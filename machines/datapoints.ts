@@ -74,6 +74,12 @@ export function splitPoint(name: string): { server: string; point: string } {
   return { server: name.slice(0, dot), point: name.slice(dot + 1) };
 }
 
+/** Looks a datapoint up by its whole name, in lower case. */
+export function specOf(tables: ReadonlyMap<string, PointTable>, name: string): PointSpec | undefined {
+  const { server, point } = splitPoint(name);
+  return tables.get(server)?.(point);
+}
+
 /** Why `value` cannot be written to a datapoint; an unknown value is only checked for the point being writable. */
 export function writeRefusal(spec: PointSpec | undefined, value: string | undefined): string | undefined {
   if (!spec) return 'the server has no such datapoint';

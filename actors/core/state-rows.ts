@@ -1,3 +1,4 @@
+import { fileUnder } from '../../machines/common/lists.js';
 import { UserError } from '../../machines/common/user-error.js';
 import type { StateChange, StateRow } from '../store.js';
 
@@ -11,7 +12,7 @@ export class StateRows {
   private changed = new Map<string, Map<string, StateChange>>();
 
   constructor(rows: Iterable<StateRow>) {
-    for (const row of rows) if (!this.stored.get(row.kind)?.push(row)) this.stored.set(row.kind, [row]);
+    for (const row of rows) fileUnder(this.stored, row.kind, row);
   }
 
   /** Hands over the stored rows of one kind, once. */

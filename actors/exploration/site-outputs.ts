@@ -1,4 +1,4 @@
-import { type PointSpec, splitPoint } from '../../machines/datapoints.js';
+import { type PointSpec, specOf } from '../../machines/datapoints.js';
 import {
   isPointSubject,
   isVariableSubject,
@@ -39,8 +39,7 @@ export class SiteOutputs {
   }
 
   specOf(name: string): PointSpec | undefined {
-    const { server, point } = splitPoint(name);
-    return this.site.points.get(server)?.(point);
+    return specOf(this.site.points, name);
   }
 
   private note(subject: string, role: 'raises' | 'arms', constant: string | undefined): void {

@@ -89,12 +89,10 @@ export const withSilence = (supervisor: Supervisor, facts: readonly Fact[]): Fac
 
 /** Why a WHILE rule is in its state. An inactive one that `hasJustActed` was ended by its UNTIL, if that holds. */
 export function whileFacts(supervisor: Supervisor, rule: WhileRule, scope: Scope, hasJustActed: boolean): Fact[] {
-  const { whileActors } = supervisor;
-  const [name = ''] = [...whileActors.rules].find(([, each]) => each === rule) ?? [];
   const of = (condition: Condition | undefined, wanted: boolean): Fact[] =>
     condition ? conditionFacts(rule, condition, scope, wanted) : [];
   const [first, second] =
-    whileActors.stateOf(name) === 'active'
+    supervisor.whileActors.stateOfRule(rule) === 'active'
       ? [of(rule.condition, true), hasJustActed ? [] : of(rule.until, false)]
       : hasJustActed
         ? [of(rule.until, true), of(rule.condition, false)]

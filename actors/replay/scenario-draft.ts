@@ -32,7 +32,7 @@ export class ScenarioDraft {
   private comments: string[] = [];
   private readonly printed: Placed[] = [];
   private readonly recorded: Placed[] = [];
-  private isListening = false;
+  private isListening: boolean;
 
   /** With `isSetUp` false, what the first steps print is no part of the incident, until `listen`. */
   constructor(

@@ -2,8 +2,13 @@ import { ALARM_ORDERS, type AlarmOrder } from '../../machines/alarms/addresses.j
 import { SECOND_MS } from '../../machines/common/durations.js';
 import { plainSpaces, splitLines } from '../../machines/common/text.js';
 import { UserError } from '../../machines/common/user-error.js';
-import { DRIVER_MEMORIES, DRIVER_MEMORY, USER_WRITES } from '../../machines/connections/addresses.js';
-import { CONNECTION_POINT, splitPoint } from '../../machines/datapoints.js';
+import {
+  connectionSubject,
+  DRIVER_MEMORIES,
+  DRIVER_MEMORY,
+  USER_WRITES,
+} from '../../machines/connections/addresses.js';
+import { splitPoint } from '../../machines/datapoints.js';
 import { type Report, reportsOf } from '../../machines/inputs.js';
 import { CLOSING_QUOTES } from '../../machines/rules/reader.js';
 import { isPointSubject, isVariableSubject, pointSubject } from '../../machines/rules/subjects.js';
@@ -104,7 +109,7 @@ function sayReports(draft: ScenarioDraft, reports: readonly Report[]): boolean {
 
 /** Says a link's news as events, since no driver but the dummy runs in a simulation. */
 function sayLinkNews(draft: ScenarioDraft, input: Input & { type: 'link' }, { steps }: RecordedEntry): boolean {
-  const connection = pointSubject(`${input.server}.${CONNECTION_POINT}`);
+  const connection = connectionSubject(input.server);
   if (input.status === 'lost') return giveValue(draft, connection, 'offline');
   if (!('readings' in input) || steps.length === 0) return true;
   const reports = input.readings.map(([point, value]): Report => {

@@ -13,8 +13,7 @@ export function countsOf({ core }: Supervisor, { timedTerms }: AnyRule): string[
 }
 
 function stateOf({ whileActors, derived }: Supervisor, rule: WhileRule): string {
-  const [name = ''] = [...whileActors.rules].find(([, each]) => each === rule) ?? [];
-  const state = whileActors.stateOf(name);
+  const state = whileActors.stateOfRule(rule);
   if (derived.awaitsAny(derived.index.serversOf(namedBy(rule))))
     return `it was ${state}, and waited for a server's first attempt`;
   if (state === 'undecided') return 'it was undecided, since something in its first condition had no value';

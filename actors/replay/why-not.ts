@@ -2,7 +2,7 @@ import type { Zone } from '../../machines/calendar/zone.js';
 import { MINUTE_MS } from '../../machines/common/durations.js';
 import { didYouMean, listed } from '../../machines/common/text.js';
 import { UserError } from '../../machines/common/user-error.js';
-import { holds, termsOf } from '../../machines/rules/condition.js';
+import { holds, subjectsOf } from '../../machines/rules/condition.js';
 import type { RuleSet } from '../../machines/rules/rule-set.js';
 import type { Rule } from '../../machines/rules/rule.js';
 import type { AnyRule } from '../../machines/rules/rule.js';
@@ -76,7 +76,7 @@ function findRule({ all: rules, faults }: RuleSet, text: string, showsRules: boo
 }
 
 async function lastEvents(archive: Archive, ruleSet: RuleSet, rule: Rule, toSeq: number): Promise<JournalStep[]> {
-  const subjects = new Set(termsOf(rule.condition).flatMap(({ node }) => node.term.subjects));
+  const subjects = new Set(subjectsOf(rule.condition));
   const containing = subjects.size > MOST_NEEDLES ? undefined : [...subjects].map((each) => `"${needle(each)}"`);
   let latest: JournalStep | undefined;
   for await (const place of stepsBack(archive, { fromSeq: 1, toSeq, containing })) {

@@ -39,3 +39,6 @@ export const LIMITS = {
   calendarSeconds: 60,
   calendarMegabytes: 256,
 } as const;
+
+/** As settings such as `maxMegabytes` count it. */
+export const BYTES_IN_MEGABYTE = 1_000_000;

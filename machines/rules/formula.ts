@@ -171,7 +171,7 @@ class FormulaGrammar {
     return subject;
   }
 
-  private closed(open: number, inner: Expression, wanted: string): Expression {
+  closed(open: number, inner: Expression, wanted: string): Expression {
     const { reader } = this;
     if (reader.peek() === '') reader.fail('this bracket is never closed', 'add a )', open);
     return reader.take(')') ? inner : this.unexpected(wanted);
@@ -261,10 +261,7 @@ export function readBracketedFormula(reader: Reader): Formula {
   const grammar = new FormulaGrammar(reader);
   const open = reader.here();
   reader.expect('(');
-  const value = grammar.sum();
-  if (reader.peek() === '') reader.fail('this bracket is never closed', 'add a )', open);
-  if (!reader.take(')')) grammar.unexpected('an operator or )');
-  return formulaOf(grammar, value);
+  return formulaOf(grammar, grammar.closed(open, grammar.sum(), 'an operator or )'));
 }
 
 /** Reads a formula that takes up the rest of the text. */

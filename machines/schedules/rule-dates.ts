@@ -23,7 +23,7 @@ export function boundsOf({ from, to, yearly }: ScheduleRule): [CivilDate | undef
 }
 
 /** The dates as written: of a yearly rule, its first year's. */
-function firstRange(rule: ScheduleRule): DayRange {
+export function firstRange(rule: ScheduleRule): DayRange {
   const [from, to] = boundsOf(rule);
   return [from ? dayNumber(from) : -Infinity, to ? dayNumber(to) : Infinity];
 }

@@ -3,7 +3,7 @@ import type { Sun } from '../calendar/sun.js';
 import type { Zone } from '../calendar/zone.js';
 import { ceilToMinute, DAY_MS, floorToMinute, MINUTE_MS } from '../common/durations.js';
 import { spansWithin, type KnownCalendars } from './calendar-days.js';
-import { boundsOf } from './rule-dates.js';
+import { boundsOf, type DayRange, firstRange, SAMPLE_DAY } from './rule-dates.js';
 import { followsSun, type ScheduleRule, type TimeOfDay } from './schedule-rule.js';
 
 export interface SiteLocation {
@@ -23,14 +23,13 @@ export interface Window {
 
 const NOON_MINUTES = 12 * 60;
 const SMALL_HOURS_END_MINUTES = 4 * 60;
-const SAMPLE_YEAR = Array.from({ length: 366 }, (_, index) => dayNumber({ year: 2028, month: 1, day: 1 }) + index);
+const SAMPLE_YEAR = Array.from({ length: 366 }, (_, index) => SAMPLE_DAY + index);
 
 /** The rule's date ranges that reach to within a day of `day`. An open bound is infinite, or the year's edge if yearly. */
-function rangesNear(rule: ScheduleRule, day: number): [first: number, last: number][] {
+function rangesNear(rule: ScheduleRule, day: number): DayRange[] {
   const [first, last] = boundsOf(rule);
-  if (!rule.yearly || !first || !last)
-    return [[first ? dayNumber(first) : -Infinity, last ? dayNumber(last) : Infinity]];
-  const ranges: [number, number][] = [];
+  if (!rule.yearly || !first || !last) return [firstRange(rule)];
+  const ranges: DayRange[] = [];
   // Where repeats overlap, the two latest cover all that earlier ones do.
   const latest = yearOf(day + 1) - first.year;
   for (let later = Math.max(0, latest - 2); later <= latest; later++) {

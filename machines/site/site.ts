@@ -1,6 +1,7 @@
 import { Behaviour } from '../behaviour.js';
 import { Sun } from '../calendar/sun.js';
 import { Zone } from '../calendar/zone.js';
+import { fileUnder } from '../common/lists.js';
 import { memoryIn } from '../connections/addresses.js';
 import { CONNECTION_POINT, READ_ONLY, type DriverMemory, type PointTable } from '../datapoints.js';
 import { RuleSet } from '../rules/rule-set.js';
@@ -65,9 +66,7 @@ export function compileSite(source: SiteSource, tables: ReadonlyMap<string, Poin
   const behaviour = new Behaviour(source.behaviour ?? 1);
   const sun = config.location && new Sun({ ...config.location, ...config.sun }, behaviour);
   const rulesByGroup = new Map<string, ScheduleRule[]>();
-  for (const rule of source.schedules) {
-    if (!rulesByGroup.get(rule.group)?.push(rule)) rulesByGroup.set(rule.group, [rule]);
-  }
+  for (const rule of source.schedules) fileUnder(rulesByGroup, rule.group, rule);
   const groups = new Map(
     [...rulesByGroup].map(([name, rules]) => [name, new ScheduleGroup(name, rules, { zone, sun })]),
   );

@@ -1,5 +1,6 @@
 // A chart has fewer pixels than a busy datapoint has changes. Thinning keeps every peak.
 import { HOUR_MS } from '../common/durations.js';
+import { fileUnder } from '../common/lists.js';
 import { toNumber } from '../rules/comparison.js';
 import { joinFigures, roundedMean, type Hours } from './hours.js';
 
@@ -24,10 +25,7 @@ export function thinChanges(changes: readonly TimedValue[], fromAt: number, toAt
   if (changes.length <= most) return [...changes];
   const widthMs = (toAt - fromAt + 1) / Math.floor(most / 3);
   const shares = new Map<number, TimedValue[]>();
-  for (const change of changes) {
-    const share = Math.floor((change[0] - fromAt) / widthMs);
-    if (!shares.get(share)?.push(change)) shares.set(share, [change]);
-  }
+  for (const change of changes) fileUnder(shares, Math.floor((change[0] - fromAt) / widthMs), change);
   return [...shares.values()].flatMap(extremesOf);
 }
 

@@ -32,9 +32,10 @@ export async function installDatabase(
     }
     const database = connect(draft, {}, ({ sqlite }) => sqlite.pragma('synchronous = OFF'));
     try {
-      if (backup === undefined) database.sqlite.pragma(`page_size = ${PAGE_BYTES}`);
-      if (backup === undefined) await migrateDatabase(database);
-      else noteRestore(folder, readState(database, TIMELINE_ROW.name), reason);
+      if (backup === undefined) {
+        database.sqlite.pragma(`page_size = ${PAGE_BYTES}`);
+        await migrateDatabase(database);
+      } else noteRestore(folder, readState(database, TIMELINE_ROW.name), reason);
       database.sqlite.pragma('journal_mode = WAL');
       if (sizeOf(`${draft}-wal`) > 0) database.sqlite.pragma('wal_checkpoint(TRUNCATE)');
     } finally {

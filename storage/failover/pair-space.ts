@@ -7,9 +7,9 @@ import {
 } from '@nats-io/jetstream';
 import { Kvm, type KV } from '@nats-io/kv';
 import type { NatsConnection } from '@nats-io/transport-node';
+import { BYTES_IN_MEGABYTE } from '../../machines/common/limits.js';
 import type { FailoverSettings } from '../../machines/site/sections/failover.js';
 
-const BYTES_IN_MEGABYTE = 1_000_000;
 const LARGEST_PART_BYTES = 256 * 1024;
 const ROOM_FOR_HEADERS = 1024;
 const REPLICAS_IN_A_CLUSTER = 3;

@@ -3,12 +3,12 @@ import { isPlainlyWrong } from '../../actors/core/timeline.js';
 import type { CheckpointInfo, SeqRange } from '../../actors/replay/archive.js';
 import type { StateRow } from '../../actors/store.js';
 import { DAY_MS } from '../../machines/common/durations.js';
+import { BYTES_IN_MEGABYTE } from '../../machines/common/limits.js';
 import type { SiteConfig } from '../../machines/site/config.js';
 import type { Database } from '../database/database.js';
 import { Checkpoints } from './checkpoints.js';
 import { JournalReader } from './journal-reader.js';
 
-const BYTES_IN_MEGABYTE = 1_000_000;
 const ROWS_IN_STEP = 2000;
 const CHECKPOINTS_IN_STEP = 4;
 /** What SQLite adds to a row's text: its number, its time and a share of the page. */

@@ -136,8 +136,6 @@ async function checkSettings(
   return { config, redacted, texts, secrets: secrets.texts, servers, includedFiles, calendarLines, warnings, migrated };
 }
 
-export { machineZone };
-
 /** Reads and checks the configuration, or a copy of it in the folder `from`. Throws a `FindingsError` if it is faulty. */
 export async function readSettings(folder: string, options: SettingsOptions, from = folder): Promise<Settings> {
   return readOpenedSettings(folder, options, openConfig(from), from);

@@ -2,8 +2,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSy
 import { basename, dirname, join, sep } from 'node:path';
 import { messageOf, oneLine } from '../../machines/common/text.js';
 import { UserError } from '../../machines/common/user-error.js';
-import { CONFIG_FILES } from './config-file.js';
-import { machineZone } from './read-settings.js';
+import { CONFIG_FILES, machineZone } from './config-file.js';
 
 type NewFiles = Readonly<Record<string, string>>;
 

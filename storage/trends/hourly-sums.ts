@@ -77,7 +77,8 @@ export async function sumUp({ queries, exclude, rest }: SummingWork, isOver: boo
   for (let start = 0; start === 0 || start < all.length; start += SERIES_IN_STEP) {
     const writes: (() => number)[] = [];
     for (const series of all.slice(start, start + SERIES_IN_STEP)) {
-      writes.push(...[sumSeries(series) ?? []].flat());
+      const write = sumSeries(series);
+      if (write) writes.push(write);
       await rest();
     }
     const isLast = start + SERIES_IN_STEP >= all.length;

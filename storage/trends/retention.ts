@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
 import { DAY_MS } from '../../machines/common/durations.js';
+import { BYTES_IN_MEGABYTE } from '../../machines/common/limits.js';
 import type { HistorySettings } from '../../machines/site/sections/history.js';
 import { utcDayOf } from '../../machines/trends/series.js';
 import type { Database } from '../database/database.js';
@@ -7,7 +8,6 @@ import { changesKey, type SeriesRow } from './tables.js';
 import { TrendQueries } from './trend-queries.js';
 
 const DAYS_IN_YEAR = 365.25;
-const BYTES_IN_MEGABYTE = 1_000_000;
 const BATCHES_IN_STEP = 10;
 const SERIES_IN_STEP = 200;
 

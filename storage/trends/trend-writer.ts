@@ -1,5 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { JournalAccess } from '../../actors/replay/entries.js';
+import { BYTES_IN_MEGABYTE } from '../../machines/common/limits.js';
+import { fileUnder } from '../../machines/common/lists.js';
 import type { HistorySettings } from '../../machines/site/sections/history.js';
 import { isExcluded, RECORDING_SERIES, utcDayOf, type TrendEvent } from '../../machines/trends/series.js';
 import { slot, type Database } from '../database/database.js';
@@ -38,7 +40,7 @@ class OpenBatch {
   }
 
   add(subject: string, event: TrendEvent): void {
-    if (!this.events.get(subject)?.push(event)) this.events.set(subject, [event]);
+    fileUnder(this.events, subject, event);
     this.count++;
     this.characters += event.value?.length ?? 0;
     this.cover(event.at);
@@ -91,7 +93,7 @@ export class TrendWriter {
   private async readOn({ exclude, maxMegabytes }: HistorySettings): Promise<void> {
     const { queries } = this;
     const work = { queries, exclude, rest: () => this.rest() };
-    const mostUnsummed = Math.min(MOST_UNSUMMED_BYTES, (maxMegabytes * 1_000_000) / 4);
+    const mostUnsummed = Math.min(MOST_UNSUMMED_BYTES, (maxMegabytes * BYTES_IN_MEGABYTE) / 4);
     for await (const { seq, at, offlineAt, events } of journalEvents(this.archive, this.read)) {
       if (offlineAt !== undefined) this.open.add(RECORDING_SERIES, recording(offlineAt, 'offline'));
       if (this.read && utcDayOf(at) !== utcDayOf(this.read.at)) {

@@ -93,8 +93,10 @@ export class Alarms implements Subsystem, Belongings {
   raise({ name, text, isCritical }: AlarmCause, owner: string): boolean {
     const { turn } = this.core;
     const refusal = this.limitMet(name);
-    if (refusal !== undefined) turn.refuse(refusal);
-    if (refusal !== undefined) return false;
+    if (refusal !== undefined) {
+      turn.refuse(refusal);
+      return false;
+    }
     const before = this.actors.get(name);
     const hasStepsLeft = before !== undefined && this.nextSteps(before.context) !== undefined;
     // Of several causes a critical one decides, and one that has gone still takes the rest of its steps.

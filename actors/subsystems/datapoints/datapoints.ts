@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { LIMITS } from '../../../machines/common/limits.js';
+import { fileUnder } from '../../../machines/common/lists.js';
 import { memo } from '../../../machines/common/memo.js';
 import { listed, quote } from '../../../machines/common/text.js';
 import { connectionSubject, memorySubject, READ_FAILURES, REPORTS } from '../../../machines/connections/addresses.js';
-import { CONNECTION_POINT, isFailureWord, type PointSpec, splitPoint } from '../../../machines/datapoints.js';
+import { CONNECTION_POINT, isFailureWord, specOf, splitPoint } from '../../../machines/datapoints.js';
 import type { PresentState, Report } from '../../../machines/inputs.js';
 import { reportSubject, spreadPoints } from '../../../machines/loggers/addresses.js';
 import { toNumber } from '../../../machines/rules/comparison.js';
@@ -123,14 +124,14 @@ export class Datapoints implements Subsystem {
   isRedundant(point: string, value: string): boolean {
     return (
       this.core.values.get(pointSubject(point)) === value &&
-      !this.specOf(point)?.repeating &&
+      !specOf(this.core.site.points, point)?.repeating &&
       !this.awaitsReport(point) &&
       !spreadPoints(this.core.site.config).has(point)
     );
   }
 
   report(reports: readonly Report[]): void {
-    this.store(reports, (point) => (this.specOf(point)?.repeating ? 'repeat' : 'change'));
+    this.store(reports, (point) => (specOf(this.core.site.points, point)?.repeating ? 'repeat' : 'change'));
     for (const { point } of reports) {
       this.confirm(point);
       if (spreadPoints(this.core.site.config).has(point)) this.core.rules.touch(reportSubject(point));
@@ -144,7 +145,7 @@ export class Datapoints implements Subsystem {
     const reports = readings.map(([point, value]) => ({ point: `${server}.${point}`, value }));
     const changed = reports.filter(({ point, value }) => values.get(pointSubject(point)) !== value);
     this.store(reports, (point) => {
-      if (copies.has(point) || this.specOf(point)?.quiet) return 'never';
+      if (copies.has(point) || specOf(this.core.site.points, point)?.quiet) return 'never';
       if (site.config.ioServers[server]?.startupevents) return 'anew';
       return values.get(pointSubject(point)) === undefined ? 'never' : 'change';
     });
@@ -249,16 +250,9 @@ export class Datapoints implements Subsystem {
     return this.isStale(point) ? 'ON' : 'OFF';
   }
 
-  private specOf(name: string): PointSpec | undefined {
-    const { server, point } = splitPoint(name);
-    return this.core.site.points.get(server)?.(point);
-  }
-
   private findWatched(): void {
     this.watched = new Map();
-    for (const point of this.core.site.ruleSet.watchedNames(STALE_PREFIX)) {
-      const { server } = splitPoint(point);
-      if (!this.watched.get(server)?.push(point)) this.watched.set(server, [point]);
-    }
+    for (const point of this.core.site.ruleSet.watchedNames(STALE_PREFIX))
+      fileUnder(this.watched, splitPoint(point).server, point);
   }
 }

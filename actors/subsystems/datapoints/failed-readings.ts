@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { isFailureWord } from '../../../machines/datapoints.js';
 import { toNumber } from '../../../machines/rules/comparison.js';
-import { holds, type Term, termsOf } from '../../../machines/rules/condition.js';
+import { holds, subjectsOf, type Term, termsOf } from '../../../machines/rules/condition.js';
 import type { Rule } from '../../../machines/rules/rule.js';
 import { keyOfRule } from '../../../machines/rules/rule.js';
 import { isPointSubject, pointOf, pointSubject, type RuleEvent, type Scope } from '../../../machines/rules/subjects.js';
@@ -92,7 +92,7 @@ export class FailedReadings {
   private index(point: string): void {
     this.core.rules.onEvent = this.hear;
     for (const rule of this.heldRules(point))
-      for (const subject of termsOf(rule.condition).flatMap(({ node }) => node.term.subjects))
+      for (const subject of subjectsOf(rule.condition))
         this.concerned.set(subject, (this.concerned.get(subject) ?? new Set<string>()).add(point));
   }
 

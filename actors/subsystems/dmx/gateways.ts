@@ -1,5 +1,5 @@
+import { connectionSubject } from '../../../machines/connections/addresses.js';
 import { serversOfType } from '../../../machines/connections/servers.js';
-import { CONNECTION_POINT } from '../../../machines/datapoints.js';
 import {
   DMX_INPUTS,
   DMX_ORDERS,
@@ -19,7 +19,6 @@ import {
   runsOf,
   type ChannelLevel,
 } from '../../../machines/dmx/levels.js';
-import { pointSubject } from '../../../machines/rules/subjects.js';
 import type { Core } from '../../core/core.js';
 import { Rank } from '../../core/deadlines.js';
 import { asRepeat, isUnsafeRepeat, MAY_REPEAT } from '../../core/repeats.js';
@@ -167,7 +166,7 @@ export class DmxGateways implements Subsystem {
   private send(gateway: number, details: UniverseDetails): void {
     const { rules, values } = this.core;
     const to = this.servers[gateway];
-    if (to === undefined || values.get(pointSubject(`${to}.${CONNECTION_POINT}`)) !== 'online') return;
+    if (to === undefined || values.get(connectionSubject(to)) !== 'online') return;
     const value = this.universe(gateway).output;
     rules.send({ to, target: UNIVERSE_POINT, value, details }, `DMX universe to ${to}`);
   }

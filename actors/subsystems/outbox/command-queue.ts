@@ -1,4 +1,5 @@
 import type { Command } from '../../../machines/commands.js';
+import { fileUnder } from '../../../machines/common/lists.js';
 
 /** One channel's unsettled commands, oldest first. */
 export class CommandQueue {
@@ -13,9 +14,7 @@ export class CommandQueue {
   replacedBy(command: Command): Command[] {
     if (!this.byKey) {
       this.byKey = new Map();
-      for (const queued of this.commands.values()) {
-        if (!this.byKey.get(this.keyOf(queued))?.push(queued)) this.byKey.set(this.keyOf(queued), [queued]);
-      }
+      for (const queued of this.commands.values()) fileUnder(this.byKey, this.keyOf(queued), queued);
     }
     const key = this.keyOf(command);
     const earlier = this.byKey.get(key) ?? [];

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { SetMap } from '../../../machines/common/set-map.js';
 import { quote } from '../../../machines/common/text.js';
 import type { PointWrite } from '../../../machines/connections/addresses.js';
-import { isFailureWord, type PointSpec, splitPoint } from '../../../machines/datapoints.js';
+import { isFailureWord, type PointSpec, specOf, splitPoint } from '../../../machines/datapoints.js';
 import type { KeptWrite } from '../../../machines/holds/hold-machine.js';
 import { pointSubject } from '../../../machines/rules/subjects.js';
 import type { Core } from '../../core/core.js';
@@ -76,8 +76,7 @@ export class KeptWrites {
   }
 
   specOf(name: string): PointSpec | undefined {
-    const { server, point } = splitPoint(name);
-    return this.core.site.points.get(server)?.(point);
+    return specOf(this.core.site.points, name);
   }
 
   /** The datapoint's standing write, with the value that its source has now. */

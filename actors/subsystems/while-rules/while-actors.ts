@@ -68,6 +68,11 @@ export class WhileActors implements Subsystem {
     return this.actors.get(name)?.value ?? 'undecided';
   }
 
+  stateOfRule(rule: WhileRule): WhileState {
+    const [name = ''] = [...this.rules].find(([, each]) => each === rule) ?? [];
+    return this.stateOf(name);
+  }
+
   ruleOf(owner: string | null | undefined): WhileRule | undefined {
     return this.rules.get(owner?.split(' ')[1] ?? '');
   }

@@ -1,3 +1,4 @@
+import { fileUnder } from '../../common/lists.js';
 import type { Term } from '../condition.js';
 import type { Rule } from '../rule.js';
 import type { Script } from './addresses.js';
@@ -79,7 +80,7 @@ export class ScriptIndex {
     if (name === undefined) return;
     this.globals.add(name);
     this.functionIds.add(rule.id);
-    if (!this.functions.get(name)?.push(rule)) this.functions.set(name, [rule]);
+    fileUnder(this.functions, name, rule);
     // PowerEvent runs before any rule is evaluated, since it may replace the value.
     const callback = name === POWER_CALLBACK || !script.isCallback ? undefined : CALLBACKS.get(name);
     if (callback) for (const pattern of callback.subjects) this.listeners.push({ pattern, callback, rule });

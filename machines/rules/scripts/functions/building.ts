@@ -3,12 +3,11 @@ import { outputPoint } from '../../../connections/addresses.js';
 import { HOLD_ENDS, type HoldKind, HOLDS, holdSubject } from '../../../holds/addresses.js';
 import { pointSubject, staleSubject } from '../../subjects.js';
 import type { FunctionTable, ScriptFunction } from './function.js';
-import { milliseconds, validName, validPoint } from './state.js';
+import { lowerCaseName, milliseconds, validPoint } from './state.js';
 
 // Stale datapoints, holds and alarms: each does what its keyword does in an ordinary rule.
 
 const since = 'buildingWords';
-const alarmName = (name: string): string => validName(name).toLowerCase();
 
 function holdFunction(kind: HoldKind): ScriptFunction {
   return {
@@ -37,7 +36,7 @@ const isOn = (subjectOf: (name: string) => string): ScriptFunction => ({
   since,
   parameters: ['name'],
   onlyReads: true,
-  run: ({ host }, name) => host.read(subjectOf(validName(name).toLowerCase())) === 'ON',
+  run: ({ host }, name) => host.read(subjectOf(lowerCaseName(name))) === 'ON',
 });
 
 export const BUILDING_FUNCTIONS: FunctionTable = {
@@ -53,14 +52,18 @@ export const BUILDING_FUNCTIONS: FunctionTable = {
     parameters: ['name', 'text', 'isCritical?'],
     steps: 3000,
     run: ({ host }, name, text, isCritical) =>
-      host.tell(ALARM_CAUSES, { name: alarmName(name), text, isCritical: isCritical === 'true' || isCritical === '1' }),
+      host.tell(ALARM_CAUSES, {
+        name: lowerCaseName(name),
+        text,
+        isCritical: isCritical === 'true' || isCritical === '1',
+      }),
     note: (call, name) => call.writes(name, (known) => alarmSubject(known.toLowerCase())),
   },
   alarmAcknowledge: {
     since,
     parameters: ['name'],
     steps: 3000,
-    run: ({ host }, name) => host.tell(ALARM_ORDERS, { name: alarmName(name), action: 'acknowledge' }),
+    run: ({ host }, name) => host.tell(ALARM_ORDERS, { name: lowerCaseName(name), action: 'acknowledge' }),
   },
   alarmIsOn: isOn(alarmSubject),
   alarmIsUnacknowledged: isOn(unacknowledgedSubject),

@@ -7,9 +7,7 @@ import { declared } from '../../../site/fields.js';
 import { POWER_SUBJECT } from '../../built-ins.js';
 import { toNumber } from '../../comparison.js';
 import type { Argument, CallSite, FunctionTable } from './function.js';
-import { validName } from './state.js';
-
-const lowerCase = (name: string): string => validName(name).toLowerCase();
+import { lowerCaseName } from './state.js';
 
 function noteLogger({ reader, offset }: CallSite, { constant }: Argument): void {
   const name = constant?.toLowerCase();
@@ -29,18 +27,18 @@ export const METER_FUNCTIONS: FunctionTable = {
   },
   dataLoggerUpdate: {
     parameters: ['name', 'reading'],
-    run: ({ host }, name, reading) => host.tell(DATA_LOGGERS, { name: lowerCase(name), reading }),
+    run: ({ host }, name, reading) => host.tell(DATA_LOGGERS, { name: lowerCaseName(name), reading }),
     note: noteLogger,
   },
   dataLoggerClear: {
     parameters: ['name'],
-    run: ({ host }, name) => host.tell(DATA_LOGGERS, { name: lowerCase(name) }),
+    run: ({ host }, name) => host.tell(DATA_LOGGERS, { name: lowerCaseName(name) }),
     note: noteLogger,
   },
   leakUpdate: {
     parameters: ['name', 'reading'],
     steps: 3000,
-    run: ({ host }, name, reading) => host.tell(LEAK_DETECTORS, { name: lowerCase(name), reading }),
+    run: ({ host }, name, reading) => host.tell(LEAK_DETECTORS, { name: lowerCaseName(name), reading }),
     note: (call, name) => call.writes(name, (known) => leakSubject(known.toLowerCase())),
   },
 };

@@ -19,6 +19,8 @@ export function validName(name: string): string {
   throw new UserError(`a name has 1 to ${LIMITS.nameLength} characters`);
 }
 
+export const lowerCaseName = (name: string): string => validName(name).toLowerCase();
+
 export function validPoint(name: string): string {
   if (/^[^.]+\..+$/s.test(validName(name))) return name;
   throw new UserError(`${quote(name)} is not a datapoint; write server.point, as in k.1`);
@@ -53,7 +55,7 @@ function timerFunction(mode: 'SET' | 'RESET' | 'REPEAT'): ScriptFunction {
     steps: 3000,
     run: ({ host }, name, seconds, within) =>
       host.tell(PROGRAM_TIMERS, {
-        name: validName(name).toLowerCase(),
+        name: lowerCaseName(name),
         mode,
         delayMs: milliseconds(seconds, host.behaviour, least),
         withinMs: within === '' ? undefined : milliseconds(within, host.behaviour),
@@ -111,7 +113,7 @@ export const STATE_FUNCTIONS: FunctionTable = {
   programTimerRepeat: timerFunction('REPEAT'),
   programTimerClear: {
     parameters: ['name'],
-    run: ({ host }, name) => host.tell(PROGRAM_TIMERS, { name: validName(name).toLowerCase(), mode: 'CLEAR' }),
+    run: ({ host }, name) => host.tell(PROGRAM_TIMERS, { name: lowerCaseName(name), mode: 'CLEAR' }),
   },
   messageLog: { parameters: ['text'], run: ({ host }, text) => host.show(`LOG ${text.slice(0, LIMITS.valueLength)}`) },
   errorLog: { parameters: ['text'], run: ({ host }, text) => host.error(text.slice(0, LIMITS.valueLength)) },
