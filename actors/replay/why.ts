@@ -100,10 +100,18 @@ function describeHeld({ entry: { seq, at, input, steps }, step }: JournalStep): 
 }
 
 async function unknownName(playback: Playback, name: TypedName, seq: number): Promise<UserError> {
-  const values = (await playback.seek(seq))?.core.values.all ?? new Map<string, string>();
+  const supervisor = await playback.seek(seq);
+  const values = supervisor?.values ?? new Map<string, string>();
   for (const [subject, value] of values)
     if (name.fits(subject))
       return new UserError(`${subject} is ${value}, and has been since before the oldest input in the journal`);
+  const writer = supervisor?.site.ruleSet.all.find(({ uses }) =>
+    uses.some(({ role, subject }) => role !== 'reads' && name.is(subject)),
+  );
+  if (writer)
+    return new UserError(
+      `the journal holds no change of ${name.typed} up to then; ${writer.id} would write it, so ask why --rule '${writer.id}'`,
+    );
   const names = [...values.keys()].map((subject) => subject.slice(subject.indexOf(' ') + 1));
   const whole = names.find((each) => each.endsWith(`.${name.typed.toLowerCase()}`));
   const hint = whole === undefined ? didYouMean(name.typed, names) : `did you mean ${whole}?`;

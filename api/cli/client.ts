@@ -8,7 +8,7 @@ import { dataFolderOf, findAddress, findToken } from '../controller/data-folder.
 import type { SiteReport } from '../types.js';
 import type { SiteOptions } from './conventions.js';
 import { timesFor, type TimeSpeller } from './site-time.js';
-import { wrongPlace } from './wrong-place.js';
+import { asTyped, wrongPlace } from './wrong-place.js';
 
 export interface ClientOptions extends SiteOptions {
   readonly url?: string;
@@ -17,8 +17,8 @@ export interface ClientOptions extends SiteOptions {
 const TIMEOUT_MS = 30_000;
 
 function notRunning(site: string, data: string | undefined): string {
-  const start = `${site} is not running; start it with castellan run ${site}`;
-  if (data !== undefined) return `${start} --data ${data}`;
+  const start = `${site} is not running; start it with castellan run ${asTyped(site)}`;
+  if (data !== undefined) return `${start} --data ${asTyped(data)}`;
   return existsSync(dataFolderOf(site, data)) ? start : `${start}. If it runs with --data, give the same here`;
 }
 

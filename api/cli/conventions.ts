@@ -36,6 +36,14 @@ export function emulatorCommand(program: Command, name: string, description: str
   return emulate.command(name).description(description);
 }
 
+export function numberFrom(least: number, most: number, isWhole = true): (text: string) => number {
+  return (text) => {
+    const number = (isWhole ? /^\d+$/ : /^\d*\.?\d+$/).test(text) ? Number(text) : NaN;
+    if (number >= least && number <= most) return number;
+    throw new InvalidArgumentError(`It must be a ${isWhole ? 'whole ' : ''}number from ${least} to ${most}.`);
+  };
+}
+
 export function parsePort(text: string): number {
   if (!/^\d{1,5}$/.test(text) || Number(text) > 65_535)
     throw new InvalidArgumentError('A port is a number from 0 to 65535.');

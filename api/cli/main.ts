@@ -38,7 +38,11 @@ function causeOf(error: UserError): string {
 }
 
 // A reader that closes the pipe early, such as head, is no error. `run` removes this listener.
-process.stdout.on('error', () => process.exit());
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code === 'EPIPE') process.exit();
+  console.error(`castellan: the output could not be written: ${error.message}`);
+  process.exit(EXIT.unusable);
+});
 process.stderr.on('error', () => undefined);
 
 try {

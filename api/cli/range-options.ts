@@ -13,8 +13,16 @@ function parseDay(text: string): string {
   return text.trim();
 }
 
+/** A time passes too, as in `--since yesterday`. */
+function parseSince(text: string): string {
+  if (/^[\d.]+$/.test(text.trim())) throw new InvalidArgumentError('Add a unit, as in 10m, 2h or 7d.');
+  return parseDuration(text) === undefined ? text : `${text} ago`;
+}
+
 function addDay(command: Command, description: string, defaults: Readonly<Record<string, string>>): Command {
-  return command.option('--on <DAY>', description, parseDay).hook('preAction', () => {
+  // These go on to the journal's end, or to an input.
+  const option = new Option('--on <DAY>', description).argParser(parseDay).conflicts(['follow', 'until']);
+  return command.addOption(option).hook('preAction', () => {
     const { on: day, ...options } = command.opts<Record<string, string | undefined>>();
     command.setOptionValue('on', undefined);
     for (const [key, otherwise] of day === undefined ? [] : Object.entries(defaults)) {
@@ -27,12 +35,15 @@ function addDay(command: Command, description: string, defaults: Readonly<Record
 
 /** For a command with `--from` and `--to`. `includesEnd` says whether the second that `--to` names still counts. */
 export function withRangeWords(command: Command, includesEnd: boolean): Command {
-  command.addOption(new Option('--since <SPAN>', 'from that long ago, such as 2h or 7d').conflicts(['from', 'on']));
+  command.addOption(
+    new Option('--since <SPAN>', 'from that long ago, such as 2h or 7d')
+      .argParser(parseSince)
+      .conflicts(['from', 'on']),
+  );
   command.hook('preAction', () => {
     const { since } = command.opts<{ since?: string }>();
     command.setOptionValue('since', undefined);
-    if (since !== undefined)
-      command.setOptionValue('from', parseDuration(since) === undefined ? since : `${since} ago`);
+    if (since !== undefined) command.setOptionValue('from', since);
   });
   const description = 'that whole day, such as yesterday or 2026-06-05; --from and --to are then times on it';
   return addDay(command, description, { from: '00:00', to: includesEnd ? '23:59:59' : '24:00' });

@@ -13,7 +13,8 @@ const isFolder = (path: string): boolean => {
 };
 const isSite = (path: string): boolean => ['site.yaml', 'hsyco.ini'].some((name) => existsSync(join(path, name)));
 const isDataFolder = (path: string): boolean => existsSync(join(path, 'castellan.db'));
-const asTyped = (word: string): string => (/^[\w./:=@+-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`);
+export const asTyped = (word: string): string =>
+  /^[\w./:=@+-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 
 export function commandPath(command: Command): string {
   return command.parent ? `${commandPath(command.parent)} ${command.name()}` : command.name();

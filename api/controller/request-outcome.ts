@@ -1,10 +1,12 @@
 // What came of a request, for the person who sent it.
 import { scrub } from '../../actors/runtime/deployment.js';
+import type { StateView } from '../../actors/state-view.js';
 import { asChange, asCommand, asHeld, asWake, outwardLine, ruleRun, type Step, stepCause } from '../../actors/steps.js';
 import { didYouMean, listed, quote } from '../../machines/common/text.js';
 import { CONNECTION_POINT, splitPoint, SYSTEM_SERVER } from '../../machines/datapoints.js';
 import { slipInPoint } from '../../machines/rules/check-fragments.js';
-import { subjectsOf } from '../../machines/rules/condition.js';
+import { holds, subjectsOf } from '../../machines/rules/condition.js';
+import type { TimedTerm } from '../../machines/rules/reader.js';
 import { readFragment } from '../../machines/rules/fragments.js';
 import { conditionsOf } from '../../machines/rules/rule.js';
 import { isPointSubject, isVariableSubject, pointOf } from '../../machines/rules/subjects.js';
@@ -56,7 +58,18 @@ function remarkOnReport(site: Site, name: string, text: string): string | undefi
   return `this only told the rules that ${name} reads so, and switched nothing; to switch it, send --actions ${quote(text)}`;
 }
 
-function remarksOnEvent(site: Site, text: string, steps: readonly Step[], hasFired: boolean): string[] {
+/** The rules with a FOR on this subject that has begun to count, and has not run out. */
+function countingOn(state: StateView, subject: string): string[] {
+  const scope = { event: undefined, read: (each: string) => state.read(each) };
+  const isCounting = ({ operand, subject: own }: TimedTerm): boolean =>
+    subjectsOf(operand).includes(subject) && holds(operand, scope) && state.read(own) !== 'ON';
+  return state.site.ruleSet.all.flatMap(({ id, timedTerms }) =>
+    timedTerms.some((term) => !term.afterUntil && isCounting(term)) ? id : [],
+  );
+}
+
+function remarksOnEvent(state: StateView, text: string, steps: readonly Step[], hasFired: boolean): string[] {
+  const { site } = state;
   const changed = steps.flatMap((step) => (stepCause(step) < 0 ? (asChange(step)?.subject ?? []) : []));
   const given = readFragment('event', text).uses.flatMap(({ role, subject }) => (role === 'raises' ? subject : []));
   const subjects =
@@ -68,6 +81,8 @@ function remarksOnEvent(site: Site, text: string, steps: readonly Step[], hasFir
   const reports = given.flatMap(
     (subject) => (isPointSubject(subject) && remarkOnReport(site, pointOf(subject), text)) || [],
   );
+  const counting = subjects.flatMap((subject) => countingOn(state, subject));
+  if (counting.length > 0) return [`a FOR is counting at ${listed(counting)}`, ...reports];
   if (hasFired) return reports;
   const unheard = subjects.map((subject) => whyNothingFired(site, subject, changed.includes(subject)));
   return [...(unheard.length > 0 ? unheard : ['no rule fired']), ...reports];
@@ -89,7 +104,7 @@ export function outcomeOf(
     sent.flatMap((line) => (isPointSubject(line) ? splitPoint(pointOf(line)).server.toLowerCase() : [])),
   );
   const remarks = [
-    ...(type === 'event' ? remarksOnEvent(state.site, text, steps, fired.length + sent.length > 0) : []),
+    ...(type === 'event' ? remarksOnEvent(state, text, steps, fired.length + sent.length > 0) : []),
     ...held.map(({ line, by: hold }) => `${line} is held back by ${hold}`),
     ...[...servers].flatMap((name) =>
       state.server(name).state === 'online' ? [] : `${name} is not online, so its commands wait`,

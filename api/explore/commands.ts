@@ -1,13 +1,5 @@
-import { type Command, InvalidArgumentError } from 'commander';
-import { lazyAction } from '../cli/conventions.js';
-
-function numberFrom(least: number, most: number, isWhole: boolean): (text: string) => number {
-  return (text) => {
-    const number = (isWhole ? /^\d+$/ : /^\d*\.?\d+$/).test(text) ? Number(text) : NaN;
-    if (number >= least && number <= most) return number;
-    throw new InvalidArgumentError(`Give a ${isWhole ? 'whole ' : ''}number from ${least} to ${most}.`);
-  };
-}
+import type { Command } from 'commander';
+import { lazyAction, numberFrom } from '../cli/conventions.js';
 
 export function exploreCommands(program: Command): void {
   program
@@ -15,8 +7,8 @@ export function exploreCommands(program: Command): void {
     .description('search for a scenario that breaks a NEVER line')
     .argument('<SITE>', "the site's folder")
     .option('--seconds <N>', 'how long to search', numberFrom(0.1, 86_400, false), 30)
-    .option('--runs <N>', 'stop after this many runs, which is the same on any machine', numberFrom(1, 1e9, true))
-    .option('--seed <N>', 'another seed takes other paths', numberFrom(0, 2 ** 32 - 1, true), 1)
+    .option('--runs <N>', 'stop after this many runs, which is the same on any machine', numberFrom(1, 1e9))
+    .option('--seed <N>', 'another seed takes other paths', numberFrom(0, 2 ** 32 - 1), 1)
     .option('--from <T>', 'the first day on which a run may start (default: 1 January of this year)')
     .option('--people', "also try people's own writes to outputs, and to variables that have a DEFAULT")
     .option('--output <FILE>', 'write the scenario there')

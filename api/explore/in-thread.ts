@@ -2,12 +2,13 @@
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
+import { SECOND_MS } from '../../machines/common/durations.js';
 import { UserError } from '../../machines/common/user-error.js';
 import { HttpError } from '../http/http-error.js';
 import type { ExploreJob } from './explore-site.js';
 import type { ExploreAnswer, ExploreReport } from './report.js';
 
-export const THREAD_LIMITS = { heapMiB: 256, totalSeconds: 90 } as const;
+const THREAD_LIMITS = { heapMiB: 256, totalSeconds: 90 } as const;
 
 let isBusy = false;
 
@@ -21,15 +22,15 @@ export async function exploreInThread(job: ExploreJob, signal: AbortSignal): Pro
   });
   isBusy = true;
   worker.unref();
-  const timer = setTimeout(() => worker.emit('error', new RangeError()), THREAD_LIMITS.totalSeconds * 1000).unref();
+  const tooLarge = new HttpError(503, 'this site is too large to search here; use castellan explore');
+  const timer = setTimeout(() => worker.emit('error', tooLarge), THREAD_LIMITS.totalSeconds * SECOND_MS).unref();
   try {
     const [answer] = (await once(worker, 'message', { signal })) as [ExploreAnswer];
     if ('refusal' in answer) throw new UserError(answer.refusal);
     return answer.report;
   } catch (error) {
     if (signal.aborted) throw new HttpError(503, 'the search was ended');
-    const isTooLarge = error instanceof RangeError || (error as { code?: string }).code === 'ERR_WORKER_OUT_OF_MEMORY';
-    throw isTooLarge ? new HttpError(503, 'this site is too large to search here; use castellan explore') : error;
+    throw (error as NodeJS.ErrnoException).code === 'ERR_WORKER_OUT_OF_MEMORY' ? tooLarge : error;
   } finally {
     clearTimeout(timer);
     await worker.terminate();

@@ -1,12 +1,5 @@
-import { InvalidArgumentError, type Command } from 'commander';
-import { emulatorCommand, lazyAction, parsePort } from '../cli/conventions.js';
-
-const numberFrom =
-  (least: number, most: number) =>
-  (text: string): number => {
-    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-    throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
-  };
+import type { Command } from 'commander';
+import { emulatorCommand, lazyAction, numberFrom, parsePort } from '../cli/conventions.js';
 
 export function lightingCommands(program: Command): void {
   emulatorCommand(program, 'dali', 'a DALI bus behind a Lunatone and a Foxtron gateway')

@@ -1,6 +1,6 @@
-import { userInfo } from 'node:os';
 import { oneLine } from '../../machines/common/text.js';
 import { Client, type ClientOptions } from '../cli/client.js';
+import { userName } from '../cli/user-name.js';
 import type { CorrectionRecord } from './corrections.js';
 
 type CorrectOptions = ClientOptions &
@@ -13,18 +13,10 @@ export async function correctLogger(site: string, name: string, { data, url, ...
   const client = new Client(site, { data, url });
   const path = `/api/loggers/${encodeURIComponent(name)}/corrections`;
   const isCorrecting = Object.values<unknown>(body).some((value) => value !== undefined);
+  // The token is the same for everyone on this machine, so the record also names the account.
   if (isCorrecting) await client.call(path, { ...body, user: userName() });
   const { corrections } = await client.call<{ corrections: CorrectionRecord[] }>(path);
   for (const { time, by, what, reason } of isCorrecting ? corrections.slice(-1) : corrections)
     console.log(oneLine(`${time} ${by}: ${what}${reason === '' ? '' : ` (${reason})`}`));
   if (corrections.length === 0) console.log(`${name} has never been corrected`);
-}
-
-/** The token is the same for everyone on this machine, so the record also names the account. */
-function userName(): string | undefined {
-  try {
-    return process.env['SUDO_USER'] ?? userInfo().username;
-  } catch {
-    return undefined;
-  }
 }

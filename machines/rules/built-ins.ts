@@ -7,6 +7,8 @@ export const POWER_SUBJECT = 'POWER';
 export const HA_MASTER_SUBJECT = 'HAMASTER';
 export const EVENT_VALUE = '$VALUE$';
 
+export const LATE_HINT = 'to skip an event that a power cut has delayed, add AND $LATE$ < 60 to the condition';
+
 /** What the built-ins are computed from. */
 export interface BuiltInContext {
   /** The site's wall time, as if it were UTC. */

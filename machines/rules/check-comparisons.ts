@@ -3,7 +3,7 @@ import { warning, type Diagnostic } from '../common/findings.js';
 import { quote } from '../common/text.js';
 import { CONNECTION_POINT, isFailureWord, splitPoint } from '../datapoints.js';
 import type { SiteFacts } from '../site/site-facts.js';
-import { toNumber, type Operator } from './comparison.js';
+import { compare, toNumber, type Operator } from './comparison.js';
 import type { Reader } from './reader.js';
 import { isPointSubject, pointOf } from './subjects.js';
 import { readValue, type RuleValue } from './value.js';
@@ -11,11 +11,21 @@ import { readValue, type RuleValue } from './value.js';
 /** `1e3` is a thousand to anyone, but `00E123` and `12E3` are more likely hexadecimal. */
 const HEX_LIKE = /^(?:0|\d{2,})e\d+$|^\de\d{3}$/i;
 
+/** `states` only names values for the console. */
+function shownOnly({ pointSettings }: SiteFacts, name: string, word: string): string | undefined {
+  const states = Object.entries(pointSettings.of(name).states ?? {});
+  const value = states.find(([, shown]) => shown.toLowerCase() === word.toLowerCase())?.[0];
+  if (value === undefined || states.some(([each]) => compare(each, '=', word))) return undefined;
+  return `that is the console's word for ${value}, so write ${value}`;
+}
+
 export function neverRead(site: SiteFacts, name: string, word: string): Diagnostic | undefined {
   const { server, point } = splitPoint(name);
   const spec = isFailureWord(word) ? undefined : site.points.get(server)?.(point);
   const isConnection = spec && point === CONNECTION_POINT && !/^(online|offline)$/i.test(word);
-  const hint = isConnection ? 'it reads online or offline' : spec?.neverReads?.(word);
+  const hint = isConnection
+    ? 'it reads online or offline'
+    : (spec?.neverReads?.(word) ?? (spec && shownOnly(site, name, word)));
   return hint === undefined ? undefined : warning(`${name} never reads ${quote(word)}`, hint);
 }
 

@@ -1,5 +1,6 @@
 import { LIMITS } from '../common/limits.js';
 import { didYouMean, quote } from '../common/text.js';
+import { LATE_HINT } from './built-ins.js';
 import type { Condition } from './condition.js';
 import type { Term } from './condition.js';
 import { readDuration } from './delay.js';
@@ -124,6 +125,7 @@ export function readCondition(reader: Reader): Condition {
   const condition = new ConditionGrammar(reader).sequence(0);
   if (reader.peek() === ')') reader.fail('this bracket closes nothing');
   if (reader.peekWord() === 'FOR' && !reader.seesFor()) reader.fail('FOR needs a duration', 'write FOR 90s or FOR 10m');
+  if (reader.peekWord() === 'WITHIN') reader.fail('only WAIT and PROGRAMTIMER take WITHIN', LATE_HINT);
   if (reader.peekWord() === 'UNTIL' && !reader.inWhile)
     reader.fail('only a WHILE rule has UNTIL', 'begin the line with WHILE');
   if (reader.peek() !== '' && (reader.afterUntil || reader.peekWord() !== 'UNTIL'))

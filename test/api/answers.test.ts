@@ -9,14 +9,14 @@ import { FEATURES } from '../../api/features.js';
 import { check, simulate } from '../../api/index.js';
 import { parseTypedTime } from '../../machines/calendar/typed-time.js';
 import { Zone } from '../../machines/calendar/zone.js';
-import { castellan, runSite } from '../support/processes.js';
+import { castellan, CLI, runSite, startProcess } from '../support/processes.js';
 import { DUMMY_SITE, makeSite, tempFolder } from '../support/sites.js';
 
 const DEAD_SERVER = `${DUMMY_SITE}  plc: { type: modbus, host: 127.0.0.1, port: 1 }\n`;
 const RULES = `USER hall : IO k.lamp = on, $n + 1
 IO k.t > 25 : $hot = 1
 USER pump : IO plc.1.5 = writesingleregister:3
-USER lock : LOCK k.lamp = off`;
+USER lock : LOCK k.lamp = off, $locked = 1`;
 
 test('send tells which rules fired and what was sent, or why nothing was', async () => {
   const site = makeSite({ 'site.yaml': DEAD_SERVER, 'events.txt': RULES });
@@ -132,6 +132,32 @@ test('swapped arguments and a wrong --data get their real cause', async () => {
   ];
   const results = await Promise.all(cases.map(([args]) => castellan(args)));
   expect(results).toMatchObject(cases.map(([, cause]) => ({ code: 2, stderr: expect.stringContaining(cause) })));
+});
+
+test('send tells of a FOR that has begun, and why names the rule of an output that was never written', async () => {
+  const site = makeSite({ 'events.txt': 'WHILE IO k.t > 0 FOR 20m : ALARM warm "Warm"\nUSER on : IO k.valve = 1' });
+  await runSite(site);
+  expect((await castellan(['send', site, 'IO k.t = 3'])).stderr).toMatch(/a FOR is counting at events.txt:1\n$/);
+  expect((await castellan(['send', site, 'IO k.t = -3'])).stderr).not.toContain('FOR');
+  expect((await castellan(['send', site, 'RELEASE k.valve'])).stderr).toContain('add --actions');
+  expect((await castellan(['why', site, 'k.valve'])).stderr).toContain("so ask why --rule 'events.txt:2'");
+});
+
+test.each([
+  ['IO k.window = Open : LOG a', ['k.window never reads "Open"; that is the console\'s word for 1, so write 1']],
+  ['IO k.window = 1 OR IO k.fan = on OR IO k.mode = eco : LOG a', []],
+  ['TIME = 0800 : WAIT 0 WITHIN 20, LOG a', [expect.stringMatching(/does not stop a rule that starts late.*\$LATE\$/)]],
+  ['DAY WITHIN 20 : LOG a', [expect.stringMatching(/only WAIT and PROGRAMTIMER take WITHIN.*\$LATE\$/)]],
+])("check catches a newcomer's slip: %s", async (rule, expected) => {
+  const points =
+    'k.window: { states: { 0: shut, 1: open } }, k.fan: { states: { 1: on } }, k.mode: { states: { eco: Eco } }';
+  const findings = await check(makeSite({ 'site.yaml': `${DUMMY_SITE}points: { ${points} }\n`, 'events.txt': rule }));
+  expect(findings.map(({ message, hint }) => `${message}; ${hint}`)).toEqual(expected);
+});
+
+test.runIf(existsSync('/dev/full'))('output that a full disk does not take is an error', async () => {
+  const { ended, output } = startProcess('sh', ['-c', '"$0" "$1" schema site > /dev/full', process.execPath, CLI]);
+  expect([await ended, output.stderr]).toEqual([2, expect.stringContaining('the output could not be written')]);
 });
 
 function everyCommand() {

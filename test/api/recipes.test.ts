@@ -181,6 +181,12 @@ const STORIES: Record<string, string[]> = {
      until 2026-06-02 05:00
      crash 2h => fan=70`,
   ],
+  'School bell': [
+    `until 2026-06-02 08:00 => bell=1
+     wait 5s => bell=0
+     until 2026-06-03 07:59
+     crash 3m`,
+  ],
   'Card reader': [
     `event IO door.card = "0012" => door.strike=1
      wait 3s => door.strike=0

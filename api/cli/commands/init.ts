@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { exampleFiles, starterFiles, writeNewSite } from '../../../storage/site/starter-site.js';
+import { asTyped } from '../wrong-place.js';
 
 const EXAMPLES = fileURLToPath(new URL('../../../../examples', import.meta.url));
 
@@ -23,5 +24,6 @@ const NEXT = {
 export function initSite(site: string, { example }: { example?: 'school' | 'villa' }): void {
   const files = writeNewSite(site, example ? exampleFiles(join(EXAMPLES, example), site) : starterFiles());
   console.log(`wrote ${files.join(', ')} in ${site}\n\nNext:`);
-  for (const command of NEXT[example ?? 'starter'](site)) console.log(`  castellan ${command}`);
+  const program = process.env['npm_lifecycle_event'] === 'npx' ? 'npx castellan' : 'castellan';
+  for (const command of NEXT[example ?? 'starter'](asTyped(site))) console.log(`  ${program} ${command}`);
 }

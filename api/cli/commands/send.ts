@@ -1,4 +1,5 @@
 import { listed, oneLine } from '../../../machines/common/text.js';
+import { UserError } from '../../../machines/common/user-error.js';
 import type { Outcome, Receipt } from '../../types.js';
 import { Client, type ClientOptions } from '../client.js';
 
@@ -11,7 +12,12 @@ export async function sendText(
 ): Promise<void> {
   const text = words.join(' ');
   const [path, key] = options.actions ? ['/api/actions', 'actions'] : ['/api/events', 'event'];
-  const answer = await new Client(site, options).call<Receipt & Partial<Outcome>>(path, { [key]: text, explain: true });
+  const answer = await new Client(site, options)
+    .call<Receipt & Partial<Outcome>>(path, { [key]: text, explain: true })
+    .catch((error: unknown) => {
+      const isAction = error instanceof UserError && error.message.includes('is an action, not an event');
+      throw isAction ? new UserError(`${error.message}; add --actions`) : error;
+    });
   const { seq, errors = [], warnings = [], fired = [], sent = [], remarks = [] } = answer;
   console.log(`committed as input ${seq}`);
   const lines = [

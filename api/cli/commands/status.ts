@@ -80,7 +80,7 @@ export async function showStatus(
   const client = new Client(site, options);
   const whole = await client.call<ReportedState>('/api/state');
   const unknown = options.strict
-    ? ['the controller does not list its problems; if it runs an earlier release, restart it']
+    ? ['the controller did not list its problems; if it runs an earlier release, restart it']
     : [];
   const problems = (await client.siteReport())?.problems ?? unknown;
   if (whole.status === 'degraded' || (options.strict && problems.length > 0)) process.exitCode = EXIT.finding;

@@ -1,4 +1,4 @@
-import { userInfo } from 'node:os';
+import { userName } from '../../cli/user-name.js';
 import { didYouMean, quote } from '../../../machines/common/text.js';
 import { UserError } from '../../../machines/common/user-error.js';
 import type { Role } from '../../../machines/console/roles.js';
@@ -32,12 +32,8 @@ async function confirm(site: string, { data }: SiteOptions, line: string): Promi
 }
 
 function whoRunsThis(): string {
-  try {
-    return `${process.env['SUDO_USER'] ?? userInfo().username} at the command line`;
-  } catch {
-    // In a container the user may have no name.
-    return 'the command line';
-  }
+  const name = userName();
+  return name === undefined ? 'the command line' : `${name} at the command line`;
 }
 
 async function pagesOf(site: string, list: string): Promise<string[]> {

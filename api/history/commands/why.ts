@@ -39,6 +39,7 @@ function* ruleLines({ rule, text, occasions, terms, standing }: RuleExplanation,
 
 export function explain(site: string, name: string | undefined, { data, rule, at, json }: WhyOptions): Promise<void> {
   if (name === undefined && rule === undefined) throw new UserError('give a NAME to explain, or --rule FILE:LINE');
+  if (name !== undefined && rule !== undefined) console.error('with --rule, NAME is left aside');
   return withHistory(site, data, async (history) => {
     const { zone } = history;
     const seq = history.typedSeq('--at', at);

@@ -1,3 +1,4 @@
+import { LATE_HINT } from '../built-ins.js';
 import { readDelay } from '../delay.js';
 import type { Keyword } from '../keyword.js';
 
@@ -15,7 +16,10 @@ export const wait: Keyword = {
 
   action(reader) {
     reader.take('=');
+    const start = reader.here();
     const delay = readDelay(reader);
+    if (delay.fixedMs === 0 && /\bWITHIN\b/i.test(reader.text.slice(start, reader.offset)))
+      reader.warn(start, 'WITHIN limits only this wait, and does not stop a rule that starts late', LATE_HINT);
     reader.afterDelay = true;
     // With no usable delay, going on at once could be as wrong as going on late.
     return (host) => delay(host) ?? 'abandon';

@@ -10,7 +10,6 @@ import { installNodeRed } from './node-red.js';
 import { startMosquitto, startProcess } from './processes.js';
 import { printFigures, printRatios } from './report.js';
 
-const IDLE_MS = 2000;
 /** Work that a contender has put off, such as its last commit, still counts. */
 const SETTLE_MS = 200;
 const TMPFS = 0x01021994;
@@ -31,9 +30,9 @@ const options = new Command('node test/bench/mqtt/index.js')
   .option('--seconds <N>', 'ends a CPU measurement sooner, for slow contenders', count, 10)
   .option(
     '--paced-messages <N>',
-    `messages at ${PACED_PER_SECOND} a second, after a quarter as many to warm up`,
+    `messages at ${PACED_PER_SECOND} a second, after half as many to warm up`,
     count,
-    2000,
+    8000,
   )
   .option('--repeats <N>', 'runs to take the median of', count, 3)
   .option('--qos <N>', "of every contender's replies", qosLevel, 1)
@@ -59,26 +58,22 @@ async function measure(name, rules, repeat, port, scratch) {
   try {
     await load.awaitFirstReply();
     const figures = { startSeconds: (performance.now() - startedAt) / 1000 };
-    if (rules === detailedRules || name === 'flows') {
-      await sleep(IDLE_MS);
-      figures.idleMiB = running.residentMiB();
-    }
     await load.checkThreshold();
+    if (rules === detailedRules || name === 'flows') {
+      await load.pace(Math.ceil(options.pacedMessages / 2));
+      const pacedBefore = running.cpuSeconds();
+      Object.assign(figures, await load.pace(options.pacedMessages));
+      await sleep(SETTLE_MS);
+      figures.pacedMicroseconds = ((running.cpuSeconds() - pacedBefore) * 1e6) / options.pacedMessages;
+      figures.residentMiB = running.residentMiB();
+    }
     await load.flood(Math.ceil(options.messages / 4), options.seconds / 4);
     await sleep(SETTLE_MS);
     const cpuBefore = running.cpuSeconds();
     const { replies, seconds } = await load.flood(options.messages, options.seconds);
     await sleep(SETTLE_MS);
     figures.cpuMicroseconds = ((running.cpuSeconds() - cpuBefore) * 1e6) / replies;
-    figures.perSecond = replies / seconds;
-    if (rules !== detailedRules && name !== 'flows') return { name, rules, ...figures };
-
-    await load.pace(Math.ceil(options.pacedMessages / 4));
-    const pacedBefore = running.cpuSeconds();
-    const trips = await load.pace(options.pacedMessages);
-    await sleep(SETTLE_MS);
-    figures.pacedMicroseconds = ((running.cpuSeconds() - pacedBefore) * 1e6) / options.pacedMessages;
-    return { name, rules, ...figures, ...trips };
+    return { name, rules, ...figures, perSecond: replies / seconds };
   } catch (error) {
     throw new Error(`${name} with ${rules} rules: ${error.message}\n${running.output()}`, { cause: error });
   } finally {

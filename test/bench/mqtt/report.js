@@ -7,7 +7,7 @@ const FIGURES = [
   ['pacedMicroseconds', 'Paced CPU µs', 0],
   ['p50Ms', 'p50 ms', 2],
   ['p99Ms', 'p99 ms', 2],
-  ['idleMiB', 'Idle MiB', 0],
+  ['residentMiB', 'MiB in use', 0],
   ['startSeconds', 'Start s', 2],
 ];
 
