@@ -31,7 +31,8 @@ const LINK_EVENT = /^(?:IOSTART|DMX|(?:ALARM|UNACKNOWLEDGED) offline\.)/;
 const TEXT_SERVERS = ['mqtt', 'nats'];
 const MOST_REPEATED_REPORTS = 16;
 
-const spell = (value: string): string => (/^[\w.%+-]+$/.test(value) ? value : `"${value}"`);
+const spell = (value: string): string =>
+  /^[\w.%+-]+$/.test(value) ? value : value.includes('"') ? `\`${value}\`` : `"${value}"`;
 const event = (text: string): Move => ({ verb: 'event', text });
 
 function isEvent(text: string): boolean {

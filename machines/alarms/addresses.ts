@@ -31,4 +31,4 @@ export const ALARM_LIMITS = {
 } as const;
 
 /** The names of the alarms that need no rule. */
-export const BUILT_IN_ALARM = /^(?:leak|drip|lamp|gear|offline|castellan)\./;
+export const BUILT_IN_ALARM = /^(?:leak|drip|lamp|gear|bus|never|offline|castellan)\./;

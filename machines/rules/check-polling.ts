@@ -1,4 +1,4 @@
-// A timer's tick and a command are each committed at once, even where the command only asks for a reading.
+// A tick that only asks for readings waits for a later commit, unless the site commits everything at once.
 import { SECOND_MS } from '../common/durations.js';
 import { warning, type Finding } from '../common/findings.js';
 import { splitPoint } from '../datapoints.js';
@@ -11,7 +11,7 @@ import { isPointSubject, pointOf } from './subjects.js';
 /** At this period, polling writes about as much as a hundred logged sensors. */
 const SHORTEST_PERIOD_MS = 10 * SECOND_MS;
 
-export function wearingPolls({ ruleSet, points }: Site): Finding[] {
+export function wearingPolls({ ruleSet, points, config }: Site): Finding[] {
   const periods = new Map<string, number>();
   for (const { uses } of ruleSet.all)
     for (const { subject, periodMs = Infinity } of uses)
@@ -27,7 +27,9 @@ export function wearingPolls({ ruleSet, points }: Site): Finding[] {
   return ruleSet.rules.flatMap((rule) => {
     const [periodMs] = [...subjectsOf(rule.condition)].flatMap((subject) => periods.get(subject) ?? []);
     const read = periodMs === undefined ? undefined : rule.uses.find(asksForReading);
-    if (periodMs === undefined || !read) return [];
+    const onlyReads = rule.uses.every((use) => use.role === 'reads' || asksForReading(use));
+    const isSpared = onlyReads && !config.failover && config.storage.flushSeconds > 0;
+    if (periodMs === undefined || !read || isSpared) return [];
     const message = `a read order every ${periodMs / SECOND_MS} s writes to disk each time, which wears an SD card`;
     const hint = "a name under the server's points is polled without that; or repeat every 10 s or more";
     return findingAt(rule, Math.max(0, rule.text.toLowerCase().indexOf(pointOf(read.subject))), warning(message, hint));

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type Sqlite from 'better-sqlite3';
 import { isDamage } from '../database/faults.js';
-import { giveToFolderOwner, publish, removeDraft, requireRoom } from '../database/files.js';
+import { giveToFolderOwner, publish, removeDraft, requireRoom, sizeOf } from '../database/files.js';
 import { checkFile, connect } from '../database/inspect.js';
 import { storedVersion } from '../database/migrate.js';
 import { PAGE_BYTES } from '../database/page-size.js';
@@ -54,6 +54,8 @@ export function copyDatabase(
 ): void {
   const draft = join(dirname(target), `.${basename(target)}.${process.pid}.new`);
   checkFile(source, { thorough: !history });
+  // An old copy without the journal grows to the whole database.
+  if (history && spare !== undefined) requireRoom(dirname(draft), sizeOf(source) - sizeOf(spare) + SPARE_BYTES);
   try {
     if (spare === undefined || !refreshSpare(spare, source, draft, history)) {
       writeFileSync(draft, '', { mode: 0o600 });

@@ -146,6 +146,7 @@ test('send tells of a FOR that has begun, and why names the rule of an output th
 test.each([
   ['IO k.window = Open : LOG a', ['k.window never reads "Open"; that is the console\'s word for 1, so write 1']],
   ['IO k.window = 1 OR IO k.fan = on OR IO k.mode = eco : LOG a', []],
+  ['ALARM bus.dali.1 = ON OR ALARM never.events.txt = ON : LOG a', []],
   ['TIME = 0800 : WAIT 0 WITHIN 20, LOG a', [expect.stringMatching(/does not stop a rule that starts late.*\$LATE\$/)]],
   ['DAY WITHIN 20 : LOG a', [expect.stringMatching(/only WAIT and PROGRAMTIMER take WITHIN.*\$LATE\$/)]],
 ])("check catches a newcomer's slip: %s", async (rule, expected) => {

@@ -22,7 +22,10 @@ test.each([
   ['IO plc.mode = 1 : LOG x', /its 1 reads as heat/],
   ['IO plc.mode = on : LOG x', /it reads off, heat/],
   ['USER a : IO plc.mode = cool', /error: cannot write "cool" to plc.mode: the datapoint takes off, heat/],
-  ['INIT : PROGRAMTIMER p = REPEAT 1\nPROGRAMTIMER p : IO plc.1.0 = readcoils', /:2 warning: .* every 1 s .* SD card/],
+  [
+    'INIT : PROGRAMTIMER p = REPEAT 1\nPROGRAMTIMER p : IO plc.1.0 = readcoils, $n + 1',
+    /:2 warning: .* every 1 s .* SD card/,
+  ],
 ])('finds the fault in %j', async (rules, finding) => {
   expect(await said(rules)).toEqual([expect.stringMatching(finding)]);
 });
@@ -34,7 +37,8 @@ test.each([
   'USER a : { for (var n = 0; n < 8; n++) ioSet("plc.1." + n, "readcoils"); }\nIO plc.1.5 = 1 : LOG x',
   'IO plc.1.connection = offline OR IO plc.7.connection = offline : IO plc.7.1 = 0',
   'IO plc.mode = HEAT OR IO plc.mode = 0 OR IO plc.mode = 7 : LOG x\nUSER a : IO plc.mode = 1',
-  'INIT : PROGRAMTIMER p = REPEAT 10\nPROGRAMTIMER p : IO plc.1.0 = readcoils',
+  'INIT : PROGRAMTIMER p = REPEAT 10\nPROGRAMTIMER p : IO plc.1.0 = readcoils, $n + 1',
+  'INIT : PROGRAMTIMER p = REPEAT 1\nPROGRAMTIMER p : IO plc.1.0 = readcoils',
   'INIT : PROGRAMTIMER p = SET 1\nPROGRAMTIMER p : IO plc.1.0 = readcoils',
 ])('says nothing of %j', async (rules) => {
   expect(await said(rules)).toEqual([]);
