@@ -7,6 +7,10 @@ import type { Life } from './rig.js';
 
 export type RowFilter = (row: StateRow) => boolean;
 
+/** A few random sites pile up thousands of waits, and would take hours. Past this, a life is restored only now and then. */
+const MOST_ROWS_RESTORED = 100_000;
+const SPARSE_EVERY = 499;
+
 const outcomeOf = ({ steps, commands, linkOrders, refusal }: Turn) =>
   JSON.stringify({ steps, commands: commands.map(({ id }) => id), linkOrders, refusal });
 
@@ -17,11 +21,16 @@ const outcomeOf = ({ steps, commands, linkOrders, refusal }: Turn) =>
 export function* checkpointViolations({ rows, turns }: Life, isKept: RowFilter = () => true) {
   const store = new MemoryStore(rows);
   let site: Site | undefined;
+  let restored: Supervisor | undefined;
+  let rowsRestored = 0;
   for (const { turn } of turns) {
     const { input, at, seq } = turn;
     if (input.type === 'start') site = input.site;
-    const checkpoint = [...store.load()].filter(isKept);
-    const restored = new Supervisor(seq % 2 === 0 ? checkpoint.reverse() : checkpoint, site!);
+    if (!restored || rowsRestored < MOST_ROWS_RESTORED || seq % SPARSE_EVERY === 0) {
+      const checkpoint = [...store.load()].filter(isKept);
+      restored = new Supervisor(seq % 2 === 0 ? checkpoint.reverse() : checkpoint, site!);
+      rowsRestored += checkpoint.length;
+    }
     const [recorded, replayed] = [turn, restored.handle(input, at)].map(outcomeOf);
     if (replayed !== recorded) return yield `input ${seq} differs from a checkpoint: ${replayed}, not ${recorded}`;
     store.apply(JSON.parse(JSON.stringify(restored.takeChanges())));
