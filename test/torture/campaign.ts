@@ -124,11 +124,14 @@ class Run {
     if (Number(values.get('$crossings') ?? 0) > 1) yield 'a failed reading let a rule fire again';
     // The run ends with a long silence.
     if (values.get('$stale') !== '1') yield 'a silent sensor is not stale';
-    const { pointHolds, writes } = rig.runtime.supervisor;
+    const { pointHolds, writes, outbox, core } = rig.runtime.supervisor;
     for (const point of ['out', 'kept']) {
       const hold = pointHolds.inForce(`dev.${point}`);
       const wanted = hold?.isOverwritten ? undefined : (hold ?? writes.get(`dev.${point}`))?.value;
-      if (typeof wanted === 'string' && wanted !== rig.written.get(point))
+      // A site that never comes to rest has a write on its way when it stops.
+      const last = outbox.writesTo(`dev.${point}`).at(-1);
+      const isOnItsWay = last?.value === wanted && core.timeline.elapsedMs - last?.madeAtMs < 1000;
+      if (typeof wanted === 'string' && wanted !== rig.written.get(point) && !isOnItsWay)
         yield `dev.${point} was left at ${rig.written.get(point)}, though ${wanted} stands`;
     }
     for (const { turn } of rig.released) {
