@@ -19,7 +19,7 @@ const ALWAYS = [
 ];
 /** The tables of drivers and services, and a few kilobytes of names and checks that routes and commands share with drivers. */
 const SHARED =
-  /^dist\/drivers\/(index|tls|services\/index|calendars\/job|duelux\/signals|lighting\/levels|presence\/owntracks)\.js$/;
+  /^dist\/drivers\/(index|tls|settings|shortest-float|services\/index|calendars\/job|duelux\/signals|lighting\/levels|presence\/owntracks)\.js$/;
 
 /** The drivers and libraries of a run. V8's coverage names each file that it has compiled, and the build says what each holds. */
 async function loadedBy(files: Files) {

@@ -43,7 +43,9 @@ export async function commandsOf(root, path = []) {
       lines.push(option, ...choicesIn(description).map((choice) => `${option} takes ${choice}`));
     }
   }
-  for (const [term] of itemsOf(help, 'Commands')) {
+  // The commands may stand under several headings.
+  const headings = [...help.matchAll(/^(?!Arguments|Options|Example)(\w.*):$/gm)].map(([, heading]) => heading);
+  for (const [term] of headings.flatMap((heading) => itemsOf(help, heading))) {
     const [name] = term.split(/[ |]/);
     if (name !== 'help') lines.push(...(await commandsOf(root, [...path, name])));
   }
