@@ -51,7 +51,7 @@ const CHANCES = { freshStart: 0.2, otherDay: 0.05, repeat: 0.015 } as const;
 const MOST_REPEATS = 24;
 
 /** Looks for a course that breaks a NEVER line, one run at a time. The same seed always gives the same runs. */
-export class Search {
+export class BreachSearch {
   readonly effort = { runs: 0, steps: 0, states: 0, simulatedMs: 0 };
   private readonly dice: Dice;
   private readonly quests: Quest[] = [];

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { spellTime } from '../../actors/exploration/moves.js';
-import { type Effort, Search, SEARCH_LIMITS } from '../../actors/exploration/search.js';
+import { BreachSearch, type Effort, SEARCH_LIMITS } from '../../actors/exploration/search.js';
 import { rehearse, shortened } from '../../actors/exploration/shorten.js';
 import { DAYS_SEARCHED, plainStart } from '../../actors/exploration/start-days.js';
 import { dayNumber, dayOf, yearOf } from '../../machines/calendar/dates.js';
@@ -64,7 +64,7 @@ export async function exploreSite(job: ExploreJob, watcher: ExploreWatcher = {})
   const { site } = loaded;
   const fromAt = firstDay(site, job.from);
   const beganAt = performance.now();
-  const search = new Search(loaded, loaded.calendars.known, { seed, fromAt, people, isBlind });
+  const search = new BreachSearch(loaded, loaded.calendars.known, { seed, fromAt, people, isBlind });
 
   let restedAt = beganAt;
   async function mayGoOn(endAt: number, isShortening: boolean): Promise<boolean> {
