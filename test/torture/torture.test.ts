@@ -37,6 +37,10 @@ test(
   },
 );
 
+test.each([4142, 6532])('seed %i: a FOR that ran out in a power cut ends alike from a checkpoint', async (seed) => {
+  expect((await runSeed(seed, tempFolder())).violations).toEqual([]);
+});
+
 const editing =
   (edit: (batch: Batch) => Partial<Batch>): Bug =>
   (store) => ({ load: () => store.load(), commit: (batch) => store.commit({ ...batch, ...edit(batch) }) });

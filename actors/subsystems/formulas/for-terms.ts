@@ -76,6 +76,8 @@ export class ForTerms {
       this.save(subject, { sinceMs, origin, durationMs });
     }
     if (durationMs === null || sinceMs + durationMs > timeline.elapsedMs) return false;
+    // A core that was restored while a server was still connecting has this deadline, and the one that ran on has not.
+    this.core.deadlines.clear(subject);
     if (rules.state(subject) === 'ON' || sinceMs === timeline.elapsedMs) return true;
     // The chain goes on, or a rule that changes the duration could loop for ever.
     const { cause } = turn;
