@@ -1,4 +1,4 @@
-// Ten more sites like those of sites.js. The search was not tuned on them.
+// Ten more sites like those of sites.js. They were kept from the search's first tuning.
 import { MONDAY, scenario, twins } from './twins.js';
 
 export const HELD_BACK = [
