@@ -73,5 +73,8 @@ test("on a terminal, a running site's times are its own, and inspect tells trans
   expect(await screenOf('alarms', site)).toMatch(/since \S+\+09:00,/);
   expect((await castellan(['status', site])).stdout).toMatch(/ due \S+Z /);
   await running.kill('SIGTERM');
-  await onTerminal('run', site, '--port', '0').printed(/^\S+\+09:00 info /m);
+  const terminal = onTerminal('run', site, '--port', '0');
+  await terminal.printed(/ready \S+\s/);
+  terminal.child.stdin.write(CTRL_C);
+  expect([await terminal.ended, terminal.output.stdout]).toEqual([0, expect.stringMatching(/^\S+\+09:00 info /m)]);
 });
