@@ -1,4 +1,5 @@
 import type { HoldKind } from '../machines/holds/addresses.js';
+import type { Scope } from '../machines/rules/subjects.js';
 import type { KnownCalendars } from '../machines/schedules/calendar-days.js';
 import type { Site } from '../machines/site/site.js';
 import type { ActorView, ActorWatcher } from './core/actor-view.js';
@@ -65,3 +66,9 @@ export interface StateView {
   /** Tells `watcher` what the actors do, until the result is called. There is room for one watcher. */
   watch(watcher: ActorWatcher): () => void;
 }
+
+/** For judging a condition between two inputs, when there is no event. */
+export const scopeOf = (state: Pick<StateView, 'read'>): Scope => ({
+  event: undefined,
+  read: (subject) => state.read(subject),
+});

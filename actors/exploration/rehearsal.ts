@@ -1,5 +1,4 @@
 import type { NeverRule } from '../../machines/rules/rule.js';
-import type { Scope } from '../../machines/rules/subjects.js';
 import type { Turn } from '../core/turn.js';
 import { MemoryStore } from '../memory-store.js';
 import type { Deployment } from '../runtime/deployment.js';
@@ -19,11 +18,6 @@ export interface Breach {
   readonly rule: NeverRule;
   readonly at: number;
 }
-
-export const scopeOf = (supervisor: Supervisor): Scope => ({
-  event: undefined,
-  read: (subject) => supervisor.read(subject),
-});
 
 /** Ends a wait in its middle. */
 class Interruption extends Error {}

@@ -6,13 +6,14 @@ import type { Scope } from '../../machines/rules/subjects.js';
 import type { KnownCalendars } from '../../machines/schedules/calendar-days.js';
 import { groupsWith } from '../../machines/schedules/calendar-groups.js';
 import { withDiscoveries } from '../../machines/site/site.js';
+import { scopeOf } from '../state-view.js';
 import type { Supervisor } from '../supervisor.js';
 import { courseOf, extended, type Path } from './corpus.js';
 import { Dice } from './dice.js';
 import { InfluenceIndex, influenceOf, type RuleTerm } from './influence.js';
 import { type Course, isPause, type Move } from './moves.js';
 import { Quest, type QuestSetting } from './quest.js';
-import { Rehearsal, type RehearsedSite, scopeOf } from './rehearsal.js';
+import { Rehearsal, type RehearsedSite } from './rehearsal.js';
 import { SiteOutputs } from './site-outputs.js';
 
 export const SEARCH_LIMITS = {
@@ -118,12 +119,17 @@ export class BreachSearch {
         const isDear = rehearsal.inputs > (inputsToKept ??= rehearsal.inputs) + NEW_INPUTS;
         if (isDear || path.length >= Math.min(mostMoves, SEARCH_LIMITS.moves)) break;
         if (!move && quest.coverage.hasVariables && dice.chance(CHANCES.repeat)) mostMoves += this.planRepeats(planned);
-        if (planned.length === path.length)
-          mostMoves += planned.push(...quest.nextMoves(rehearsal, sighting, dice)) - path.length - 1;
+        if (planned.length === path.length) {
+          const moves = quest.nextMoves(rehearsal, sighting, dice);
+          planned.push(...moves);
+          // A wait with its sensors' reports counts as one.
+          mostMoves += moves.length - 1;
+        }
         move = planned[path.length];
       }
       if (!move || (isPause(move) && rehearsal.now + move.durationMs > startAt + SEARCH_LIMITS.runMs)) break;
-      path = path.length < knownMoves && kept ? prefixOf(kept.path, path.length + 1) : extended(path, move);
+      // What is kept from here on shares the kept state's path.
+      path = kept && path.length + 1 === knownMoves ? kept.path : extended(path, move);
       rehearsal.take(move);
     }
 
@@ -177,10 +183,4 @@ function hasPart({ term, rule, negated }: RuleTerm, scope: Scope): boolean {
   if (term.holds(scope)) return true;
   if (scope.read(term.subjects[0]) === undefined) return false;
   return negated || truthOf(rule.condition, (each) => each === term || undefined) === true;
-}
-
-function prefixOf(path: Path, length: number): Path {
-  let prefix = path;
-  while (prefix.length > length && prefix.last) prefix = prefix.last.before;
-  return prefix;
 }

@@ -1,4 +1,4 @@
-import { type PointSpec, specOf } from '../../machines/datapoints.js';
+import { specOf } from '../../machines/datapoints.js';
 import {
   isPointSubject,
   isVariableSubject,
@@ -38,17 +38,18 @@ export class SiteOutputs {
     return [...(this.written.get(subject) ?? [])];
   }
 
-  specOf(name: string): PointSpec | undefined {
-    return specOf(this.site.points, name);
-  }
-
   private note(subject: string, role: 'raises' | 'arms', constant: string | undefined): void {
     const isUser = subject.startsWith(USER_PREFIX);
-    if (isUser && (constant === '' || !this.specOf(nameOf(subject))?.writable)) return;
+    if (isUser && (constant === '' || !specOf(this.site.points, nameOf(subject))?.writable)) return;
     const target = isUser ? pointSubject(nameOf(subject)) : subject;
     // The answer to a URL or a PING still comes from outside, and so does a register that a rule only polls.
     if (role === 'arms' && !isPointSubject(target) && !isVariableSubject(target)) return;
-    if (isPointSubject(target) && constant !== undefined && this.specOf(pointOf(target))?.isQuery?.(constant)) return;
+    if (
+      isPointSubject(target) &&
+      constant !== undefined &&
+      specOf(this.site.points, pointOf(target))?.isQuery?.(constant)
+    )
+      return;
     const values = this.written.get(target) ?? new Set();
     this.written.set(target, constant === undefined ? values : values.add(constant));
   }

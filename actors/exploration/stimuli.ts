@@ -2,7 +2,7 @@
 import { ALARM_PREFIX } from '../../machines/alarms/addresses.js';
 import { MINUTE_MS } from '../../machines/common/durations.js';
 import { SetMap } from '../../machines/common/set-map.js';
-import { CONNECTION_POINT, type PointSpec, splitPoint, writeRefusal } from '../../machines/datapoints.js';
+import { CONNECTION_POINT, type PointSpec, specOf, splitPoint, writeRefusal } from '../../machines/datapoints.js';
 import { isBuiltIn } from '../../machines/rules/built-ins.js';
 import { FragmentError, parseEvent } from '../../machines/rules/fragments.js';
 import {
@@ -107,7 +107,7 @@ export class Stimuli {
 
   private addPoint(name: string): void {
     const subject = pointSubject(name);
-    const spec = this.outputs.specOf(name);
+    const spec = specOf(this.site.points, name);
     if (!spec || splitPoint(name).point === CONNECTION_POINT) return;
     if (this.outputs.has(subject)) return this.addPersonalWrite(name, spec);
     const ageMs = this.site.pointSettings.maxAgeMs(name);

@@ -6,6 +6,7 @@ import { holds, subjectsOf } from '../../machines/rules/condition.js';
 import type { RuleSet } from '../../machines/rules/rule-set.js';
 import type { Rule } from '../../machines/rules/rule.js';
 import type { AnyRule } from '../../machines/rules/rule.js';
+import { scopeOf } from '../state-view.js';
 import { asEvent, ruleRun, stepCause } from '../steps.js';
 import type { Supervisor } from '../supervisor.js';
 import type { Archive } from './archive.js';
@@ -182,6 +183,6 @@ async function explainRule(
   const counts = countsOf(supervisor, rule);
   if (counts.length > 0) return { ...explanation, terms: termsSeen(rule, core.rules), standing: counts.join('; ') };
   if (occasions.some(({ outcome }) => outcome !== 'absent')) return explanation;
-  const state = { event: undefined, read: (subject: string) => core.rules.read(subject) };
+  const state = scopeOf(core.rules);
   return { ...explanation, terms: termsSeen(rule, state), ...(withFacts && { facts: ruleFacts(rule, state) }) };
 }

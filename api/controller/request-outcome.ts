@@ -1,6 +1,6 @@
 // What came of a request, for the person who sent it.
 import { scrub } from '../../actors/runtime/deployment.js';
-import type { StateView } from '../../actors/state-view.js';
+import { scopeOf, type StateView } from '../../actors/state-view.js';
 import { asChange, asCommand, asHeld, asWake, outwardLine, ruleRun, type Step, stepCause } from '../../actors/steps.js';
 import { didYouMean, listed, quote } from '../../machines/common/text.js';
 import { CONNECTION_POINT, splitPoint, SYSTEM_SERVER } from '../../machines/datapoints.js';
@@ -9,7 +9,7 @@ import { holds, subjectsOf } from '../../machines/rules/condition.js';
 import type { TimedTerm } from '../../machines/rules/reader.js';
 import { readFragment } from '../../machines/rules/fragments.js';
 import { conditionsOf } from '../../machines/rules/rule.js';
-import { isPointSubject, isVariableSubject, pointOf } from '../../machines/rules/subjects.js';
+import { isPointSubject, isVariableSubject, pointOf, pointSubject } from '../../machines/rules/subjects.js';
 import { withoutUrlKeys } from '../../machines/services/url-keys.js';
 import type { Site } from '../../machines/site/site.js';
 import type { Outcome } from '../types.js';
@@ -21,7 +21,8 @@ const LONGEST_LINE = 300;
 /** Without what a deadline has done in the same turn. */
 function ownSteps(steps: readonly Step[]): Step[] {
   const foreign = new Set<number>();
-  return steps.filter((step, index) => !((asWake(step) ?? foreign.has(stepCause(step))) && foreign.add(index)));
+  for (const [index, step] of steps.entries()) if (asWake(step) || foreign.has(stepCause(step))) foreign.add(index);
+  return steps.filter((_, index) => !foreign.has(index));
 }
 
 function readersOf({ ruleSet }: Site, subject: string): string[] {
@@ -51,8 +52,8 @@ function remarkOnReport(site: Site, name: string, text: string): string | undefi
   const spec = point === CONNECTION_POINT ? undefined : table?.(point);
   // Any name on a dummy server, and any MQTT topic, can be written, though most that rules read are sensors.
   const isOutput =
-    ruleSet.writes(`IO ${name}`) ||
-    (!ruleSet.watches(`IO ${name}`) && !slipInPoint(site, name)) ||
+    ruleSet.writes(pointSubject(name)) ||
+    (!ruleSet.watches(pointSubject(name)) && !slipInPoint(site, name)) ||
     spec?.values !== undefined;
   if (!spec?.writable || !isOutput) return undefined;
   return `this only told the rules that ${name} reads so, and switched nothing; to switch it, send --actions ${quote(text)}`;
@@ -60,7 +61,7 @@ function remarkOnReport(site: Site, name: string, text: string): string | undefi
 
 /** The rules with a FOR on this subject that has begun to count, and has not run out. */
 function countingOn(state: StateView, subject: string): string[] {
-  const scope = { event: undefined, read: (each: string) => state.read(each) };
+  const scope = scopeOf(state);
   const isCounting = ({ operand, subject: own }: TimedTerm): boolean =>
     subjectsOf(operand).includes(subject) && holds(operand, scope) && state.read(own) !== 'ON';
   return state.site.ruleSet.all.flatMap(({ id, timedTerms }) =>
